@@ -1,0 +1,1 @@
+"""Models as data: their types, the parser of model text, and the catalogue."""

@@ -1,0 +1,175 @@
+"""Loads catalog/*.toml: one file is one model, with all that the page says about it."""
+
+from __future__ import annotations
+
+import functools
+import math
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from models.errors import unknown
+from models.expr import Expr
+from models.model import NONNEGATIVE, SIGNED, Coordinates, Domain, MatrixModel, Model, Preset
+from models.text.build import parse_model, parse_with_formulas
+
+FOLDER = Path(__file__).with_name("catalog")
+
+Text = Mapping[str, str]  # by language code; empty when there is nothing to say
+
+
+@dataclass(frozen=True)
+class Slider:
+    low: float
+    high: float
+    log: bool = False
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """How a parameter or a column is presented."""
+
+    label: Text = field(default_factory=dict)
+    unit: Text = field(default_factory=dict)
+    slider: Slider | None = None
+    colour: str | None = None
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Columns `y` against `x`. With no `y`, every group; `kind` may also be `pyramid`."""
+
+    title: Text = field(default_factory=dict)
+    y: tuple[str, ...] = ()
+    x: str = "t"
+    coordinates: Coordinates = "counts"
+    kind: str = "lines"
+
+
+@dataclass(frozen=True)
+class Threshold:
+    label: Text
+    formula: Expr
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A model with its presentation. A typed model is an entry with no id and no words."""
+
+    model: Model | MatrixModel
+    id: str | None = None
+    family: str = "own"
+    order: int = 0
+    values: str | None = None  # published, illustrative or mixed
+    title: Text = field(default_factory=dict)
+    summary: Text = field(default_factory=dict)
+    credit: Text = field(default_factory=dict)
+    notes: tuple[Text, ...] = ()
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    preset_titles: Mapping[str, Text] = field(default_factory=dict)
+    plots: Mapping[str, Plot] = field(default_factory=dict)
+    thresholds: Mapping[str, Threshold] = field(default_factory=dict)
+
+    def quantity(self, name: str) -> Quantity:
+        return self.quantities.get(name) or Quantity()
+
+
+@functools.cache
+def catalog() -> Mapping[str, Entry]:
+    entries = sorted(map(load_entry, FOLDER.glob("*.toml")), key=lambda entry: entry.order)
+    return {str(entry.id): entry for entry in entries}
+
+
+def find_entry(model_id: str) -> Entry:
+    if model_id not in catalog():
+        raise unknown("unknown_model", "model", model_id, catalog())
+    return catalog()[model_id]
+
+
+@functools.lru_cache(maxsize=64)
+def typed_entry(source: str) -> Entry:
+    model = parse_model(source)
+    plots = {"all": Plot(coordinates=model.coordinates)}
+    if model.derived:
+        plots["derived"] = Plot(y=tuple(model.derived))
+    return Entry(model, plots=plots)
+
+
+def load_entry(path: Path) -> Entry:
+    data = _read(path)
+    model, formulas = _model(data)
+    return Entry(
+        model=model,
+        id=path.stem,
+        family=data["family"],
+        order=data["order"],
+        values=data["values"],
+        title=data["title"],
+        summary=data["summary"],
+        credit=data["credit"],
+        notes=tuple(data.get("notes", ())),
+        quantities={name: _quantity(item, data["units"]) for name, item in data["names"].items()},
+        preset_titles={name: _words(item) for name, item in data["presets"].items()},
+        plots={name: _plot(item) for name, item in data["plots"].items()},
+        thresholds={
+            name: Threshold(_words(item), formulas[name])
+            for name, item in data.get("thresholds", {}).items()
+        },
+    )
+
+
+def _read(path: Path) -> dict[str, Any]:
+    """A file's tables. `borrows` names a sister file whose units and labels fill the gaps."""
+    data = tomllib.loads(path.read_text(encoding="utf-8"))
+    if "borrows" in data:
+        sister = _read(path.with_stem(data["borrows"]))
+        for table in ("units", "names"):
+            data[table] = sister[table] | data.get(table, {})
+        for table in ("presets", "plots"):
+            data.setdefault(table, sister[table])
+    return data
+
+
+def _model(data: Mapping[str, Any]) -> tuple[Model | MatrixModel, dict[str, Expr]]:
+    presets = {
+        name: Preset(item.get("params", {}), item.get("initial"), item.get("t_end"))
+        for name, item in data["presets"].items()
+    }
+    if "matrix" in data:
+        return MatrixModel(data["matrix"]["discrete"], data["matrix"]["total"], presets), {}
+    texts = {name: item["formula"] for name, item in data.get("thresholds", {}).items()}
+    model, formulas = parse_with_formulas(data["equations"].lstrip("\n"), texts)
+    groups = tuple(data.get("groups", model.groups))
+    domains = {
+        name: _domain(data["names"][name], NONNEGATIVE if name in model.params else SIGNED)
+        for name in (*model.params, *model.derived, *model.states)
+        if name not in model.domains or "range" in data["names"][name]
+    }
+    domains = {**model.domains, **domains}
+    counted = all(domains[name].low >= 0 for name in model.states)
+    changed = replace(
+        model, presets=presets, domains=domains, groups=groups, may_be_empty=not counted
+    )
+    return changed, formulas
+
+
+def _domain(item: Mapping[str, Any], default: Domain) -> Domain:
+    low, high = item.get("range", (default.low, math.inf))
+    return Domain(float(low), float(high), item.get("positive", False))
+
+
+def _words(item: Mapping[str, Any]) -> Text:
+    return {language: item[language] for language in ("es", "en")}
+
+
+def _quantity(item: Mapping[str, Any], units: Mapping[str, Text]) -> Quantity:
+    ends = item.get("slider") or item.get("log_slider")
+    slider = Slider(ends[0], ends[1], "log_slider" in item) if ends else None
+    return Quantity(_words(item), units[item["unit"]], slider, item.get("colour"))
+
+
+def _plot(item: Mapping[str, Any]) -> Plot:
+    options = {key: item[key] for key in ("x", "coordinates", "kind") if key in item}
+    return Plot(_words(item), tuple(item.get("y", ())), **options)

@@ -1,0 +1,14 @@
+"""The limits on what one request may ask for; docs/api.md explains them."""
+
+MAX_STEPS = 100_000
+MAX_TOTAL_STEPS = 10_000_000  # steps times sub-steps
+MAX_STATES = 50
+MAX_TEXT_CHARACTERS = 20_000
+MAX_NESTING = 50
+MAX_NODES = 20_000
+MAX_CLASSES = 200
+MAX_TABLE_CELLS = 6_000_000  # the most states at the most steps, and nine more columns
+MAX_SECONDS = 10.0
+
+# A bracket adds at most four levels to a tree, and every pass over a tree is recursive.
+MAX_TREE_DEPTH = 4 * MAX_NESTING + 10

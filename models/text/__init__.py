@@ -1,0 +1,1 @@
+"""The parser of model text: lines → statements → expression trees → `Model`."""
