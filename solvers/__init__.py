@@ -1,0 +1,1 @@
+"""Runge–Kutta tableaux, kernel generation, step control, ensembles, maps and chance runs."""
