@@ -1,0 +1,1 @@
+"""All that knows of Flask, Plotly or a human language."""

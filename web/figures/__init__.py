@@ -1,0 +1,1 @@
+"""Plotly figures, built as plain dictionaries: `plotly.graph_objects` costs more than a run."""

@@ -1,0 +1,96 @@
+"""The look that every figure shares."""
+
+from __future__ import annotations
+
+import functools
+import html
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from models.catalog import Entry, Quantity
+from models.model import MatrixModel
+
+Figure = dict[str, Any]
+
+# Okabe and Ito's colours, then Paul Tol's: distinct under the common kinds of colour blindness.
+PALETTE = {
+    "blue": "#0072b2",
+    "red": "#d55e00",
+    "green": "#009e73",
+    "orange": "#e69f00",
+    "pink": "#cc79a7",
+    "sky": "#56b4e9",
+    "wine": "#882255",
+    "indigo": "#332288",
+    "olive": "#999933",
+    "grey": "#6b7280",
+}
+INK = "#1f2937"
+LINE_WIDTH = 3
+_VIRIDIS = np.array([(68, 1, 84), (59, 82, 139), (33, 145, 140), (94, 201, 98), (220, 200, 30)])
+_MOST_NAMED_COLOURS = 6  # more age classes than this are shown as a ramp from young to old
+
+
+@functools.lru_cache(maxsize=256)
+def colours(entry: Entry, columns: tuple[str, ...]) -> Mapping[str, str]:
+    """Each column's colour: the catalogue's choice, or else by its place among the rest."""
+    chosen = {name: PALETTE[c] for name in columns if (c := entry.quantity(name).colour)}
+    rest = [name for name in columns if name not in chosen]
+    if isinstance(entry.model, MatrixModel) and len(rest) > _MOST_NAMED_COLOURS:
+        free = ramp(len(rest))
+    else:
+        free = [colour for colour in PALETTE.values() if colour not in chosen.values()]
+    return chosen | {name: free[index % len(free)] for index, name in enumerate(rest)}
+
+
+def ramp(count: int) -> list[str]:
+    places, anchors = np.linspace(0, 1, count), np.linspace(0, 1, len(_VIRIDIS))
+    channels = np.array([np.interp(places, anchors, channel) for channel in _VIRIDIS.T])
+    return ["#{:02x}{:02x}{:02x}".format(*rgb) for rgb in channels.T.round().astype(int)]
+
+
+def quantity_of(entry: Entry, column: str) -> Quantity:
+    if isinstance(entry.model, MatrixModel) and column[1:].isdigit():
+        every = entry.quantity("P")
+        return Quantity({k: f"{word} {column[1:]}" for k, word in every.label.items()}, every.unit)
+    return entry.quantity(column)
+
+
+def column_title(entry: Entry, column: str, language: str) -> str:
+    """`Susceptible (S)`. Plotly reads markup in text, so this is escaped."""
+    label = quantity_of(entry, column).label.get(language)
+    if label and (isinstance(entry.model, MatrixModel) or len(column) > 7):
+        return html.escape(label, quote=False)
+    return html.escape(f"{label} ({column})" if label else column, quote=False)
+
+
+def axis(title: str, **more: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "standoff": 8},
+        "automargin": True,
+        "ticklabelstandoff": 4,
+        "exponentformat": "power",  # "B" would be a thousand times too small in Spanish
+        "minexponent": 5,
+        "separatethousands": True,
+        "hoverformat": ",.6~g",
+        "gridcolor": "rgba(128,138,155,0.2)",
+        "zerolinecolor": "rgba(128,138,155,0.6)",
+        **more,
+    }
+
+
+def layout(language: str, xaxis: dict[str, Any], yaxis: dict[str, Any], **more: Any) -> Figure:
+    return {
+        "xaxis": xaxis,
+        "yaxis": yaxis,
+        "font": {"family": "system-ui, sans-serif", "size": 15, "color": INK},
+        "separators": ",\u202f" if language == "es" else ".,",
+        "margin": {"l": 70, "r": 20, "t": 30, "b": 55},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "hoverlabel": {"namelength": -1},
+        "paper_bgcolor": "#fff",
+        "plot_bgcolor": "#fff",
+        **more,
+    }

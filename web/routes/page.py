@@ -1,0 +1,54 @@
+"""The page, and the copy of plotly.js that matches the installed package."""
+
+from __future__ import annotations
+
+import functools
+import importlib.util
+from pathlib import Path
+
+from flask import Blueprint, Response, make_response, render_template, request, send_file
+
+from models.catalog import catalog, find_entry
+from models.errors import Refusal
+from web.describe import brief, describe
+from web.exchange import dumps, language
+from web.wording import messages, refusal_message
+
+blueprint = Blueprint("page", __name__)
+
+FIRST_MODEL = "sir"
+
+
+@blueprint.get("/")
+def index() -> Response:
+    """An unknown model in the address still gets a working page, with a message and a 404."""
+    lang, problem = language(), None
+    try:
+        entry = find_entry(request.args.get("model") or FIRST_MODEL)
+    except Refusal as refusal:
+        entry, problem = find_entry(FIRST_MODEL), refusal_message(refusal, lang)
+    words = messages("page", lang)
+    boot = {"lang": lang, "words": words, "model": describe(entry, lang), "problem": problem}
+    page = render_template(
+        "index.html",
+        lang=lang,
+        words=words,
+        models=[brief(item, lang) for item in catalog().values()],
+        boot=dumps(boot).replace(b"<", b"\\u003c").decode(),
+    )
+    response = make_response(page, 404 if problem else 200)
+    response.vary.update(("Accept-Language", "Cookie"))
+    return response
+
+
+@functools.cache
+def plotly_path() -> Path:
+    spec = importlib.util.find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise RuntimeError("the plotly package is not installed")
+    return Path(spec.origin).with_name("package_data") / "plotly.min.js"
+
+
+@blueprint.get("/plotly.min.js")
+def plotly_js() -> Response:
+    return send_file(plotly_path(), mimetype="text/javascript")

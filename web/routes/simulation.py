@@ -1,0 +1,66 @@
+"""One run, as a table, a plot or a file."""
+
+from __future__ import annotations
+
+import orjson
+from flask import Blueprint, Response, request
+
+from solvers.trajectory import Trajectory
+from web import legacy
+from web.exchange import answer, dumps, language, read_body
+from web.figures.embed import plotly_div
+from web.figures.run import View, find_plot, run_figure
+from web.runs import checked_coordinates, make_run
+from web.schemas import ExportRequest, PlotRequest, RunRequest
+from web.sheets import download
+from web.tables import run_sheets, table_rows
+from web.wording import warnings_json
+
+blueprint = Blueprint("simulation", __name__)
+
+
+def _how(result: Trajectory) -> dict[str, object]:
+    return {
+        "method": result.method,
+        "substeps": result.substeps,
+        "error_estimate": result.error_estimate,
+        "warnings": warnings_json(result.notices, language()),
+    }
+
+
+@blueprint.post("/metodos")
+def table() -> Response:
+    if legacy.is_form():
+        return answer(legacy.form_rows(request.form), mimetype="text/plain")
+    asked = read_body(RunRequest)
+    result = make_run(asked).solve()
+    coordinates = checked_coordinates(result, asked.coordinates)
+    content = {"columns": ["t", *result.columns], "rows": table_rows(result, coordinates)}
+    return answer({**content, "coordinates": coordinates, **_how(result)})
+
+
+@blueprint.post("/grafica")
+def plot() -> Response:
+    if legacy.is_form():
+        div = plotly_div(dumps(legacy.form_figure(request.form, language())))
+        return answer(div, mimetype="text/plain")
+    asked = read_body(PlotRequest)
+    run = make_run(asked)
+    chosen = find_plot(run.entry, asked.plot)
+    result = run.solve()
+    coordinates = checked_coordinates(result, asked.coordinates or chosen.coordinates)
+    figure = dumps(run_figure(View(run.entry, chosen, coordinates, asked.log, language()), result))
+    content = {"figure": orjson.Fragment(figure), "coordinates": coordinates, **_how(result)}
+    return answer(content if asked.output == "figure" else {"div": plotly_div(figure), **content})
+
+
+@blueprint.post("/exportar")
+def export() -> Response:
+    asked = read_body(ExportRequest)
+    run = make_run(asked)
+    result = run.solve()
+    coordinates = checked_coordinates(result, asked.coordinates)
+    sheets = run_sheets(run, result, coordinates, language())
+    response = download(sheets, asked.format, f"dinapob-{run.entry.id or 'model'}")
+    response.headers["X-Dinapob-Warnings"] = ",".join(notice.code for notice in result.notices)
+    return response

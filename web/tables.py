@@ -1,0 +1,71 @@
+"""A run as a table, and the sheet that says how it was made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from models.arithmetic import Array
+from models.errors import Notice
+from models.model import Coordinates, Model
+from solvers.trajectory import Trajectory
+from web.describe import title_of
+from web.figures.style import quantity_of
+from web.runs import Run
+from web.sheets import Cell, Sheet
+from web.wording import say, warnings_json
+
+
+def table_rows(result: Trajectory, coordinates: Coordinates) -> Array:
+    return np.column_stack([result.column(name, coordinates) for name in ("t", *result.columns)])
+
+
+def run_sheets(run: Run, result: Trajectory, coordinates: Coordinates, lang: str) -> list[Sheet]:
+    rows = table_rows(result, coordinates)
+    facts: dict[str, Cell] = {
+        "t_end": float(result.times[-1]),
+        "steps": len(result.times) - 1,
+        "method": result.method,
+        "substeps": result.substeps,
+        "error_estimate": result.error_estimate,
+        "coordinates": say("labels", coordinates, lang),
+    }
+    return [
+        Sheet(say("labels", "data", lang), ("t", *result.columns), rows),
+        model_sheet(run, facts, result.notices, lang),
+    ]
+
+
+def model_sheet(run: Run, facts: dict[str, Cell], notices: Iterable[Notice], lang: str) -> Sheet:
+    """All that is needed to make the result again. The keys of `facts` are labels."""
+
+    def word(key: str) -> str:
+        return say("labels", key, lang)
+
+    entry = run.entry
+    rows: list[Sequence[Cell]] = [
+        (word("model"), entry.id, title_of(entry, lang)),
+        (word("preset"), run.preset),
+        *((word(key), value) for key, value in facts.items()),
+        *((word("warning"), str(item["message"])) for item in warnings_json(notices, lang)),
+    ]
+    for heading, values in (("parameters", run.setting.params), ("initial", run.setting.initial)):
+        rows += [(), (word(heading),)]
+        for name, value in values.items():
+            quantity = quantity_of(entry, name)
+            words = (quantity.label.get(lang), quantity.unit.get(lang))
+            rows += [(label, number, *words) for label, number in _flattened(name, value)]
+    if isinstance(entry.model, Model):
+        rows += [(), (word("equations"),), *((line,) for line in entry.model.source.splitlines())]
+    if entry.credit:
+        rows += [(), (word("credit"), entry.credit[lang])]
+    return Sheet(word("model"), [word(key) for key in ("name", "value", "meaning", "unit")], rows)
+
+
+def _flattened(name: str, value: object) -> Iterator[tuple[str, Cell]]:
+    if isinstance(value, list):
+        for index, item in enumerate(value, start=1):
+            yield from _flattened(f"{name}[{index}]", item)
+    elif isinstance(value, int | float):
+        yield name, value
