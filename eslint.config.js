@@ -1,0 +1,18 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+const libraries = { $: "readonly", Plotly: "readonly", DataTable: "readonly", katex: "readonly", bootstrap: "readonly" };
+const markup = ["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) => ({
+  property,
+  message: "Build elements with core/dom.js, so that users' text stays text.",
+}));
+
+export default [
+  js.configs.recommended,
+  { rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error", "no-eval": "error" } },
+  {
+    files: ["static/js/**/*.js", "benchmarks/*.js"],
+    languageOptions: { globals: { ...globals.browser, ...libraries } },
+    rules: { "no-restricted-properties": ["error", ...markup] },
+  },
+];

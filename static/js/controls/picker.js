@@ -1,0 +1,61 @@
+// The choice of model and of preset, and the words that introduce the model.
+
+import { asRefusal, get } from "../core/api.js";
+import { say } from "../core/boot.js";
+import { byId, element, offer, selectById } from "../core/dom.js";
+import { latest } from "../core/latest.js";
+import { announce, isChanged, on, show, startingState, state } from "../core/store.js";
+import { tell } from "../views/messages.js";
+
+const CHANGED = "*"; // no preset has this id
+
+const openChosenModel = latest(async () => {
+  const id = selectById("model").value;
+  try {
+    const model = await get(`modelos/${id}`);
+    if (id === selectById("model").value) show(startingState(model));
+  } catch (error) {
+    tell(asRefusal(error).message);
+    introduce();
+  }
+});
+
+function introduce() {
+  const { id, title, summary, values, presets } = state.model;
+  selectById("model").value = id ?? "";
+  offer(selectById("preset"), presets, state.preset);
+  document.title = `${title} · Dinapob`;
+  byId("title").textContent = title;
+  byId("summary").textContent = summary;
+  byId("provenance").textContent = values && say(`badge_${values}`);
+}
+
+/** Changed values no longer do what the preset's title says, so it is marked, and can be chosen again. */
+function markChanges() {
+  const select = selectById("preset");
+  const changed = isChanged();
+  if (select.value === (changed ? CHANGED : state.preset)) return;
+  offer(select, state.model.presets, state.preset);
+  if (!changed) return;
+  const title = say("changed", { title: select.selectedOptions[0].text });
+  select.append(element("option", { value: CHANGED, hidden: true }, title));
+  select.value = CHANGED;
+}
+
+/**
+ * @param {string} presetId
+ * @param {boolean} solverToo
+ */
+function restore(presetId, solverToo) {
+  const { preset, values, solver } = startingState(state.model, presetId);
+  Object.assign(state, { preset, values }, solverToo && { solver });
+  announce("values", "run");
+}
+
+export function setUpPicker() {
+  on("model", introduce);
+  on("run", markChanges);
+  byId("model").addEventListener("change", openChosenModel);
+  byId("preset").addEventListener("change", () => restore(selectById("preset").value, false));
+  byId("reset").addEventListener("click", () => restore(state.preset, true));
+}

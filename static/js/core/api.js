@@ -1,0 +1,85 @@
+// Requests to the server. Every failure becomes a `Refusal` with words for the user.
+
+import { boot, say } from "./boot.js";
+import { element } from "./dom.js";
+
+export class Refusal extends Error {
+  /** @param {{code: string, message: string, field?: string | null, line?: number}} error */
+  constructor(error) {
+    super(error.message);
+    this.code = error.code;
+    this.field = error.field ?? null;
+    this.details = /** @type {Record<string, any>} */ (error);
+  }
+}
+
+const unreachable = () => new Refusal({ code: "no_server", message: say("no_server") });
+
+/**
+ * @template T
+ * @param {string} route relative to the page, so that it works under any prefix
+ * @param {RequestInit} options
+ * @param {(response: Response) => Promise<T>} read
+ */
+async function exchange(route, options, read) {
+  let error;
+  try {
+    const response = await fetch(route, options);
+    if (response.ok) return await read(response);
+    ({ error } = await response.json());
+  } catch {
+    throw unreachable();
+  }
+  throw error ? new Refusal(error) : unreachable();
+}
+
+/** @param {object} body */
+const posting = (body) => ({
+  method: "POST",
+  headers: { "Content-Type": "application/json" },
+  body: JSON.stringify({ ...body, lang: boot.lang }),
+});
+
+/**
+ * @param {string} route
+ * @returns {Promise<any>}
+ */
+export const get = (route) => exchange(`${route}?lang=${boot.lang}`, {}, (response) => response.json());
+
+/**
+ * @param {string} route
+ * @param {object} body
+ * @returns {Promise<any>}
+ */
+export const post = (route, body) => exchange(route, posting(body), (response) => response.json());
+
+/**
+ * Saves the file that a route answers with, under the name that it gives.
+ * @param {string} route
+ * @param {object} body
+ */
+export function download(route, body) {
+  return exchange(route, posting(body), async (response) => {
+    const name = /filename="(.+)"/.exec(response.headers.get("Content-Disposition") ?? "");
+    saveFile(await response.blob(), name?.[1] ?? "dinapob");
+  });
+}
+
+/**
+ * @param {Blob} content
+ * @param {string} name
+ */
+export function saveFile(content, name) {
+  const href = URL.createObjectURL(content);
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/**
+ * Lets a refusal be shown, and throws anything else on, since that is a fault of ours.
+ * @param {unknown} error
+ */
+export function asRefusal(error) {
+  if (error instanceof Refusal) return error;
+  throw error;
+}

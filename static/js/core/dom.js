@@ -1,0 +1,90 @@
+// Builds elements from text and nodes, so that nothing is ever parsed as markup.
+
+/** @typedef {Node | string | null | false | undefined} Child */
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Record<string, string | number | boolean | undefined>} [attributes] false leaves one out
+ * @param {Child[]} children
+ * @returns {HTMLElementTagNameMap[Tag]}
+ */
+export function element(tag, attributes = {}, ...children) {
+  const made = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value === false || value === undefined) continue;
+    made.setAttribute(name, value === true ? "" : String(value));
+  }
+  fill(made, ...children);
+  return made;
+}
+
+/**
+ * @param {Element} parent
+ * @param {Child[]} children
+ */
+export function fill(parent, ...children) {
+  parent.replaceChildren(.../** @type {(Node | string)[]} */ (children.filter(Boolean)));
+}
+
+/** @param {string} id */
+export function byId(id) {
+  const found = document.getElementById(id);
+  if (!found) throw new Error(`the page has no #${id}`);
+  return found;
+}
+
+/** @param {string} id */
+export const inputById = (id) => /** @type {HTMLInputElement} */ (byId(id));
+
+/** @param {string} id */
+export const selectById = (id) => /** @type {HTMLSelectElement} */ (byId(id));
+
+/**
+ * @param {string} label
+ * @param {() => unknown} action
+ * @param {Record<string, string | number | boolean | undefined>} [attributes]
+ */
+export function button(label, action, attributes = {}) {
+  const made = element("button", { type: "button", class: "btn btn-sm btn-plain", ...attributes }, label);
+  made.addEventListener("click", action);
+  return made;
+}
+
+/**
+ * @param {HTMLSelectElement} select
+ * @param {{id: string, title: string}[]} choices
+ * @param {string} chosen
+ */
+export function offer(select, choices, chosen) {
+  fill(select, ...choices.map(({ id, title }) => element("option", { value: id }, title)));
+  select.value = chosen;
+}
+
+let lastId = 0;
+
+/** An id for tying a label to its field. */
+export const freshId = () => `field-${++lastId}`;
+
+/**
+ * @param {string} label
+ * @param {boolean} checked
+ * @param {(checked: boolean) => void} onChange
+ */
+export function toggle(label, checked, onChange) {
+  const id = freshId();
+  const input = element("input", { id, class: "form-check-input", type: "checkbox", role: "switch", checked });
+  input.addEventListener("change", () => onChange(input.checked));
+  const words = element("label", { for: id, class: "form-check-label" }, label);
+  return element("div", { class: "form-check form-switch" }, input, words);
+}
+
+/**
+ * @param {string} latex
+ * @param {boolean} [display] as a block of its own, which scrolls when it is too wide
+ */
+export function typeset(latex, display = false) {
+  const made = display ? element("div", { class: "formula", tabindex: 0 }) : element("span", { class: "symbol" });
+  katex.render(latex, made, { displayMode: display, throwOnError: false, strict: false, maxExpand: 1e5 });
+  return made;
+}

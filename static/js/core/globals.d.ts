@@ -1,0 +1,5 @@
+// The libraries that the page loads as classic scripts.
+declare const Plotly: any;
+declare const DataTable: any;
+declare const katex: any;
+declare const bootstrap: any;

@@ -1,0 +1,75 @@
+// The scenario on show, and who hears when it changes.
+
+import { boot } from "./boot.js";
+
+/** @import { Coordinates, Model, Values } from "./types.js" */
+
+/**
+ * @typedef {object} State
+ * @property {Model} model
+ * @property {string} preset
+ * @property {Values} values
+ * @property {{method: string, steps: number, substeps: number | "auto"}} solver
+ * @property {{plot: string, coordinates: Coordinates, log: boolean}} view
+ */
+
+/**
+ * `model`: another model is on show. `values`: the values were replaced, so the controls must be
+ * drawn again. `run`: the numbers will differ. `view`: the same numbers are wanted in another way.
+ * `drawn`: the main plot has answered, so slower views may start.
+ * @typedef {"model" | "values" | "run" | "view" | "drawn"} Topic
+ */
+
+const topics = new EventTarget();
+
+/** @type {State} */
+export const state = startingState(boot.model);
+
+/**
+ * @param {Model} model
+ * @param {string} [presetId]
+ * @returns {State}
+ */
+export function startingState(model, presetId) {
+  const { id, params, initial, t_end } = model.presets.find(({ id }) => id === presetId) ?? model.presets[0];
+  return {
+    model,
+    preset: id,
+    values: structuredClone({ params, initial, t_end }),
+    solver: { method: "rk4", steps: 500, substeps: "auto" },
+    view: { plot: model.plots[0].id, coordinates: model.plots[0].coordinates, log: false },
+  };
+}
+
+/**
+ * @param {Topic} topic
+ * @param {() => void} listener
+ */
+export const on = (topic, listener) => topics.addEventListener(topic, listener);
+
+/** @param {Topic[]} news */
+export function announce(...news) {
+  for (const topic of news) topics.dispatchEvent(new Event(topic));
+}
+
+/** @param {State} next */
+export function show(next) {
+  Object.assign(state, next);
+  announce("model", "values", "run");
+}
+
+/** Whether the values differ from those of the chosen preset. */
+export function isChanged() {
+  return JSON.stringify(state.values) !== JSON.stringify(startingState(state.model, state.preset).values);
+}
+
+/** The model and its values, as every route takes them. A copy: it outlives the next drag. */
+export function runRequest() {
+  const { model, preset, values, solver } = state;
+  const { params, initial, t_end } = structuredClone(values);
+  const which = model.id ? { model: model.id } : { source: model.source };
+  return { ...which, preset, params, initial, ...(model.discrete ? { steps: t_end } : { t_end, ...solver }) };
+}
+
+/** The named plot on show. */
+export const currentPlot = () => state.model.plots.find(({ id }) => id === state.view.plot) ?? state.model.plots[0];

@@ -1,0 +1,60 @@
+// The shapes of the server's answers; docs/api.md describes them.
+
+/**
+ * @typedef {object} Quantity A parameter, a column or the time.
+ * @property {string} name
+ * @property {string} latex
+ * @property {string} label
+ * @property {string} unit
+ * @property {{low: number | null, high: number | null, open_low: boolean}} range
+ * @property {{low: number, high: number, log: boolean}} slider
+ * @property {string} [colour]
+ */
+
+/**
+ * @typedef {object} Values Numbers by name, or lists for a matrix model.
+ * @property {Record<string, any>} params
+ * @property {any} initial
+ * @property {number} t_end
+ */
+
+/** @typedef {Values & {id: string, title: string}} Preset */
+/** @typedef {"counts" | "shares"} Coordinates */
+/** @typedef {{code: string, message: string}} Warning */
+
+/**
+ * @typedef {object} NamedPlot
+ * @property {string} id
+ * @property {string} title
+ * @property {string} kind
+ * @property {Coordinates} coordinates
+ * @property {boolean} has_shares
+ */
+
+/**
+ * @typedef {object} Model
+ * @property {string | null} id
+ * @property {string | null} source
+ * @property {string} title
+ * @property {string} summary
+ * @property {string} credit
+ * @property {string[]} notes
+ * @property {string | null} values
+ * @property {"equations" | "matrix"} kind
+ * @property {boolean} discrete
+ * @property {Coordinates} coordinates
+ * @property {string[]} equations
+ * @property {string[]} definitions
+ * @property {Quantity} time
+ * @property {Quantity[]} params
+ * @property {Quantity[]} states
+ * @property {Quantity[]} derived
+ * @property {Preset[]} presets
+ * @property {NamedPlot[]} plots
+ * @property {Warning[]} warnings
+ */
+
+/** @typedef {{data: any[], layout: Record<string, any>}} Figure */
+/** @typedef {{columns: string[], rows: (number | string | null)[][]}} Table */
+
+export {};

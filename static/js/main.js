@@ -1,0 +1,26 @@
+// Starts the simulator's page.
+
+import { setUpPicker } from "./controls/picker.js";
+import { setUpSolver } from "./controls/solver.js";
+import { setUpValues } from "./controls/values.js";
+import { keepScenario, setUpAddress } from "./core/address.js";
+import { boot } from "./core/boot.js";
+import { setUpLanguageSwitch } from "./core/language.js";
+import { show, state } from "./core/store.js";
+import { setUpAbout } from "./views/about.js";
+import { setUpEquations } from "./views/equations.js";
+import { tell } from "./views/messages.js";
+import { setUpPlot } from "./views/plot.js";
+import { setUpTable } from "./views/table.js";
+
+setUpPlot(); // first, so that its request leaves before anything else hears of a change
+setUpPicker();
+setUpValues();
+setUpSolver();
+setUpTable();
+setUpEquations();
+setUpAbout();
+setUpAddress();
+setUpLanguageSwitch(keepScenario);
+show(state);
+if (boot.problem) tell(boot.problem);

@@ -1,0 +1,63 @@
+// The model's equations, typeset by the server from the text that it simulates.
+
+import { boot, say } from "../core/boot.js";
+import { element, fill, typeset } from "../core/dom.js";
+import { written } from "../core/numbers.js";
+import { state } from "../core/store.js";
+import { liveTab } from "./tabs.js";
+
+const MOST_CLASSES_TYPESET = 20;
+
+/** @param {string[]} lines each `left &= right` */
+export function aligned(lines) {
+  const body = lines.join(String.raw` \\[0.5em] `);
+  return typeset(String.raw`\begin{aligned} ${boot.lang === "es" ? body.replace(/(\d)\.(\d)/g, "$1{,}$2") : body} \end{aligned}`, true);
+}
+
+/**
+ * @param {Record<string, any>} params a matrix model's
+ * @returns {number[][]}
+ */
+export function projectionMatrix({ matrix, fecundity, survival, stay }) {
+  if (matrix) return matrix;
+  const last = fecundity.length - 1;
+  return Array.from(fecundity, (_, row) =>
+    Array.from(fecundity, (young, column) => {
+      const moved = row === 0 ? young : column === row - 1 ? survival[column] : 0;
+      return moved + (row === last && column === last ? stay : 0);
+    }),
+  );
+}
+
+function matrixFormula() {
+  const rows = projectionMatrix(state.values.params);
+  if (rows.length > MOST_CLASSES_TYPESET) return element("p", {}, say("matrix_too_large", { n: rows.length }));
+  const body = rows.map((row) => row.map((entry) => written(entry, "en", 4)).join(" & ")).join(String.raw` \\ `);
+  return aligned([String.raw`L &= \begin{pmatrix} ${body} \end{pmatrix}`]);
+}
+
+function glossary() {
+  const { states, params, derived } = state.model;
+  const rows = [...states, ...params, ...derived]
+    .filter(({ label }) => label)
+    .map(({ latex, name, label, unit }) => {
+      const cells = [typeset(latex), element("code", {}, name), label, unit];
+      return element("tr", {}, ...cells.map((cell) => element("td", {}, cell)));
+    });
+  const table = element("table", { class: "table table-sm glossary" }, element("tbody", {}, ...rows));
+  return rows.length > 0 && element("div", { class: "table-responsive" }, element("h2", {}, say("symbols")), table);
+}
+
+export function setUpEquations() {
+  /** @type {import("../core/types.js").Model | null} */
+  let drawn = null;
+  liveTab("equations", (pane) => {
+    const { model } = state;
+    if (model.kind === "matrix") fill(pane, aligned(model.equations), matrixFormula());
+    else if (model !== drawn) {
+      const where = model.definitions.length > 0 ? [element("p", { class: "mb-0" }, say("where")), aligned(model.definitions)] : [];
+      fill(pane, element("div", { class: "side-by-side" }, element("div", {}, aligned(model.equations), ...where), glossary()));
+    }
+    drawn = model;
+  });
+}

@@ -1,0 +1,103 @@
+// A DataTables table over rows that are replaced many times a second.
+
+import { boot, say } from "../core/boot.js";
+import { element } from "../core/dom.js";
+import { written } from "../core/numbers.js";
+import { exportButtons } from "./grid-exports.js";
+
+/** @import { Table } from "../core/types.js" */
+
+/**
+ * @typedef {object} Exportable A table with what its exports need.
+ * @property {Table} table
+ * @property {string} title
+ * @property {string} fileName
+ * @property {string} caption how the numbers were made, and any warning
+ * @property {(format: string) => Promise<unknown>} save asks the server for the file
+ */
+
+const LANGUAGE = {
+  info: say("rows_shown"),
+  infoEmpty: say("no_rows"),
+  emptyTable: say("no_rows"),
+  zeroRecords: say("no_rows"),
+  lengthMenu: say("rows_a_page"),
+  thousands: boot.lang === "es" ? "\u202f" : ",",
+  aria: {
+    orderable: say("sort"),
+    orderableReverse: say("sort"),
+    orderableRemove: say("sort"),
+    paginate: Object.fromEntries(["first", "previous", "next", "last"].map((key) => [key, say(`page_${key}`)])),
+  },
+  buttons: {
+    copy: say("copy"),
+    copyTitle: say("copy"),
+    copySuccess: { _: say("copied"), 1: say("copied") },
+    copyKeys: say("copy_keys"),
+    print: say("print"),
+    printErrorTitle: say("print"),
+    printErrorMsg: say("allow_popups"),
+  },
+};
+
+/** @param {Table["rows"][0][0]} value */
+const shown = (value) => (typeof value === "number" ? written(value, boot.lang, 7) : DataTable.util.escapeHtml(value ?? ""));
+
+/**
+ * @param {Table["rows"]} rows
+ * @param {{column: number, dir: string}} [order]
+ */
+function sorted(rows, order) {
+  if (!order) return rows;
+  const { column } = order;
+  const sign = order.dir === "desc" ? -1 : 1;
+  return rows.toSorted(({ [column]: a }, { [column]: b }) => {
+    if (a === null || b === null) return Number(a === null) - Number(b === null);
+    return sign * (Number(a > b) - Number(a < b));
+  });
+}
+
+/**
+ * DataTables is handed one page at a time, as if by a server, so a redraw costs the same for any
+ * number of rows. The page and the order survive a change of the numbers.
+ * @param {HTMLElement} place
+ * @returns {(content: Exportable) => void}
+ */
+export function makeGrid(place) {
+  /** @type {Exportable} */
+  let content;
+  /** @type {any} */
+  let grid = null;
+
+  function build() {
+    grid?.destroy(true);
+    const headings = content.table.columns.map((name) => element("th", { scope: "col" }, name));
+    const head = element("thead", {}, element("tr", {}, ...headings));
+    const table = element("table", { class: "table table-sm table-striped w-100" }, head);
+    place.append(table);
+    grid = new DataTable(table, {
+      serverSide: true,
+      /** @type {(asked: any, reply: (page: object) => void) => void} */
+      ajax({ draw, start, length, order }, reply) {
+        const { rows } = content.table;
+        const data = sorted(rows, order?.[0]).slice(start, start + length);
+        reply({ draw, data, recordsTotal: rows.length, recordsFiltered: rows.length });
+      },
+      columnDefs: [{ targets: "_all", type: "num", className: "dt-right", render: shown }],
+      order: [],
+      orderMulti: false,
+      searching: false,
+      autoWidth: false,
+      language: LANGUAGE,
+      layout: { topStart: { buttons: exportButtons(() => content) }, topEnd: "pageLength" },
+    });
+    place.querySelector(".dt-paging nav")?.setAttribute("aria-label", say("pages"));
+  }
+
+  return (next) => {
+    const sameColumns = grid && String(next.table.columns) === String(content.table.columns);
+    content = next;
+    if (!sameColumns) return build();
+    grid.draw(grid.page.info().start >= next.table.rows.length);
+  };
+}

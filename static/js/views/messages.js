@@ -1,0 +1,60 @@
+// Where the page says that something went wrong.
+
+import { say } from "../core/boot.js";
+import { button, byId, element, fill } from "../core/dom.js";
+
+/** @import { Refusal } from "../core/api.js" */
+
+const MILD = new Set(["lsoda", "line_ignored"]); // worth knowing, and no cause for doubt
+
+/**
+ * A message at the top that stays until it is closed or replaced.
+ * @param {string} message
+ */
+export function tell(message) {
+  const close = button("", () => fill(byId("messages")), { class: "btn-close", "aria-label": say("close") });
+  fill(byId("messages"), element("div", { class: "alert alert-warning alert-dismissible", role: "alert" }, message, close));
+  byId("messages").scrollIntoView({ block: "nearest" });
+}
+
+/**
+ * @param {HTMLElement} place
+ * @param {import("../core/types.js").Warning[]} warnings
+ */
+export function showWarnings(place, warnings) {
+  if (place.textContent === warnings.map(({ message }) => message).join("")) return;
+  fill(place, ...warnings.map(({ code, message }) => element("p", { class: MILD.has(code) && "mild" }, message)));
+}
+
+/**
+ * Greys out what `frame` shows and says why, or with null restores it.
+ * @param {HTMLElement} frame
+ * @param {Refusal | null} refusal
+ */
+export function markStale(frame, refusal) {
+  if (!refusal && !frame.classList.contains("stale")) return;
+  frame.querySelector(":scope > .stale-mark")?.remove();
+  frame.classList.toggle("stale", refusal !== null);
+  if (!refusal) return;
+  const heading = element("strong", {}, `${say("out_of_date")}. `);
+  frame.append(element("div", { class: "stale-mark", role: "alert" }, heading, refusal.message));
+}
+
+/**
+ * Puts a refusal beside the field at fault within `area`, or with null takes it away.
+ * @param {ParentNode} area
+ * @param {Refusal | null} refusal
+ */
+export function markField(area, refusal) {
+  for (const old of area.querySelectorAll(".fault.refused")) {
+    old.parentElement?.querySelector("[aria-invalid]")?.removeAttribute("aria-invalid");
+    old.remove();
+  }
+  const rows = refusal?.field ? area.querySelectorAll(`[data-field="${CSS.escape(refusal.field)}"]`) : [];
+  const row = [...rows].find((candidate) => !candidate.closest("[hidden]"));
+  if (!refusal || !row) return;
+  const fault = element("div", { class: "fault refused" }, refusal.message);
+  row.append(fault);
+  row.querySelector(":scope > input")?.setAttribute("aria-invalid", "true");
+  row.closest("details")?.setAttribute("open", "");
+}

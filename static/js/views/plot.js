@@ -1,0 +1,69 @@
+// The main plot, which follows every change, and its toolbar.
+
+import { reportSolver } from "../controls/solver.js";
+import { asRefusal, post } from "../core/api.js";
+import { byId, inputById, offer, selectById } from "../core/dom.js";
+import { latest } from "../core/latest.js";
+import { announce, currentPlot, on, runRequest, state } from "../core/store.js";
+import { drawChart, saveChart } from "./chart.js";
+import { markField, markStale, showWarnings } from "./messages.js";
+
+/** @param {import("../core/api.js").Refusal | null} refusal */
+function markAll(refusal) {
+  markStale(byId("plot-frame"), refusal);
+  markField(byId("params").parentElement ?? document, refusal);
+}
+
+const refresh = latest(async () => {
+  const { model } = state;
+  const { plot, coordinates, log } = state.view;
+  try {
+    const answer = await post("grafica", { ...runRequest(), plot, coordinates, log, output: "figure" });
+    if (model !== state.model) return;
+    // A series stays hidden across counts, shares and log, but a zoom would then make no sense.
+    const series = `${model.id}/${plot}`;
+    answer.figure.layout.legend.uirevision = series;
+    await drawChart(byId("plot"), answer.figure, `${series}/${coordinates}/${log}`);
+    markAll(null);
+    showWarnings(byId("warnings"), answer.warnings);
+    reportSolver(answer);
+  } catch (error) {
+    if (model === state.model) markAll(asRefusal(error));
+  }
+  announce("drawn");
+});
+
+function drawToolbar() {
+  const { coordinates, log, plot } = state.view;
+  offer(selectById("plot-choice"), state.model.plots, plot);
+  byId("coordinates").hidden = !currentPlot().has_shares;
+  inputById(coordinates).checked = true;
+  inputById("log").checked = log;
+  inputById("log").disabled = currentPlot().kind === "pyramid";
+}
+
+/** @param {Partial<typeof state.view>} changes */
+function changeView(changes) {
+  Object.assign(state.view, changes);
+  announce("view");
+}
+
+export function setUpPlot() {
+  on("model", drawToolbar);
+  on("view", drawToolbar);
+  on("run", refresh);
+  on("view", refresh);
+  byId("plot-choice").addEventListener("change", () => {
+    const { id, coordinates } = state.model.plots[selectById("plot-choice").selectedIndex];
+    changeView({ plot: id, coordinates });
+  });
+  for (const coordinates of /** @type {const} */ (["counts", "shares"])) {
+    byId(coordinates).addEventListener("change", () => changeView({ coordinates }));
+  }
+  byId("log").addEventListener("change", () => changeView({ log: inputById("log").checked }));
+  for (const format of /** @type {const} */ (["png", "svg"])) {
+    byId(`save-${format}`).addEventListener("click", () => saveChart(byId("plot"), format, fileName()));
+  }
+}
+
+export const fileName = () => `dinapob-${state.model.id ?? "model"}`;
