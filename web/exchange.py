@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import orjson
@@ -20,11 +21,21 @@ _STATUS = {"unknown_model": 404}
 def language() -> str:
     """The body's `lang`, the address's, the switch's cookie, or the browser's preference."""
     if "language" not in g:
-        asked = request.args.get("lang") or request.cookies.get("dinapob_lang")
-        accepted = [tag[:2].lower() for tag in request.accept_languages.values()]
-        otherwise = "en" if accepted else "es"
-        g.language = next((tag for tag in (asked, *accepted) if tag in LANGUAGES), otherwise)
+        g.language = next(tag for tag in _wishes() if tag in LANGUAGES)
     return str(g.language)
+
+
+def _wishes() -> Iterator[str | None]:
+    """Lazy, since parsing what is not there costs a tenth of a whole request."""
+    environ = request.environ
+    if environ.get("QUERY_STRING"):
+        yield request.args.get("lang")
+    if "HTTP_COOKIE" in environ:
+        yield request.cookies.get("dinapob_lang")
+    if environ.get("HTTP_ACCEPT_LANGUAGE"):
+        yield from (tag[:2].lower() for tag in request.accept_languages.values())
+        yield "en"
+    yield "es"
 
 
 def read_body(schema: type[S]) -> S:

@@ -8,7 +8,7 @@ from flask import Blueprint, Response, request
 from solvers.trajectory import Trajectory
 from web import legacy
 from web.exchange import answer, dumps, language, read_body
-from web.figures.embed import plotly_div
+from web.figures.embed import div_string
 from web.figures.run import View, find_plot, run_figure
 from web.runs import checked_coordinates, make_run
 from web.schemas import ExportRequest, PlotRequest, RunRequest
@@ -42,7 +42,7 @@ def table() -> Response:
 @blueprint.post("/grafica")
 def plot() -> Response:
     if legacy.is_form():
-        div = plotly_div(dumps(legacy.form_figure(request.form, language())))
+        div = div_string(dumps(legacy.form_figure(request.form, language())))
         return answer(div, mimetype="text/plain")
     asked = read_body(PlotRequest)
     run = make_run(asked)
@@ -51,7 +51,7 @@ def plot() -> Response:
     coordinates = checked_coordinates(result, asked.coordinates or chosen.coordinates)
     figure = dumps(run_figure(View(run.entry, chosen, coordinates, asked.log, language()), result))
     content = {"figure": orjson.Fragment(figure), "coordinates": coordinates, **_how(result)}
-    return answer(content if asked.output == "figure" else {"div": plotly_div(figure), **content})
+    return answer(content if asked.output == "figure" else {"div": div_string(figure), **content})
 
 
 @blueprint.post("/exportar")

@@ -1,0 +1,1 @@
+"""Speed, as ratios of medians taken side by side in one run: `python3 manage.py bench`."""
