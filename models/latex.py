@@ -29,7 +29,7 @@ def name_latex(name: str) -> str:
         stem, mark, index = name_latex(name[:-4].strip("_") or "x").partition("_{")
         return rf"\hat{{{stem}}}{mark}{index}"
     parts = re.fullmatch(r"([^\W\d_]+)(?:_(\w+)|(\d+))", name)
-    if parts is None:
+    if parts is None or (len(parts[1]) > 1 and len(parts[2] or "") > 3):  # words, as obese_share
         return _word(name)
     return f"{_word(parts[1])}_{{{_word(parts[2] or parts[3])}}}"
 

@@ -50,7 +50,8 @@ export function drawChart(chart, { data, layout }, revision) {
   if ((widths.get(chart) || NARROW) < NARROW) {
     layout.font.size = 11;
     for (const trace of data) trace.name = trace.meta ?? trace.name; // the column's short name
-    layout.margin = { ...layout.margin, l: 45, r: 10, b: 40 };
+    layout.modebar = { orientation: "v" };
+    layout.margin = { ...layout.margin, l: 45, r: 26, b: 40 };
   }
   return Plotly.react(chart, data, { ...layout, uirevision: revision }, CONFIG);
 }

@@ -10,7 +10,7 @@ const MOST_CLASSES_TYPESET = 20;
 
 /** @param {string[]} lines each `left &= right` */
 export function aligned(lines) {
-  const body = lines.join(String.raw` \\[0.5em] `);
+  const body = lines.join(String.raw` \\[6pt] `);
   return typeset(String.raw`\begin{aligned} ${boot.lang === "es" ? body.replace(/(\d)\.(\d)/g, "$1{,}$2") : body} \end{aligned}`, true);
 }
 
