@@ -39,19 +39,24 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Plot:
-    """Columns `y` against `x`. With no `y`, every group; `kind` may also be `pyramid`."""
+    """Columns `y` against `x`; with no `y`, every group. `kind` may also be `pyramid`, or
+    `lyapunov`: a `formula` in which `S_star` is the value of S at the endemic equilibrium."""
 
     title: Text = field(default_factory=dict)
     y: tuple[str, ...] = ()
     x: str = "t"
     coordinates: Coordinates = "counts"
     kind: str = "lines"
+    formula: Expr | None = None
 
 
 @dataclass(frozen=True)
 class Threshold:
+    """It means something only where `needs`, if there is one, is true."""
+
     label: Text
     formula: Expr
+    needs: Expr | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +117,11 @@ def load_entry(path: Path) -> Entry:
         notes=tuple(data.get("notes", ())),
         quantities={name: _quantity(item, data["units"]) for name, item in data["names"].items()},
         preset_titles={name: _words(item) for name, item in data["presets"].items()},
-        plots={name: _plot(item) for name, item in data["plots"].items()},
+        plots={
+            name: _plot(item, formulas.get(f"plot {name}")) for name, item in data["plots"].items()
+        },
         thresholds={
-            name: Threshold(_words(item), formulas[name])
+            name: Threshold(_words(item), formulas[name], formulas.get(f"{name} needs"))
             for name, item in data.get("thresholds", {}).items()
         },
     )
@@ -140,6 +147,14 @@ def _model(data: Mapping[str, Any]) -> tuple[Model | MatrixModel, dict[str, Expr
     if "matrix" in data:
         return MatrixModel(data["matrix"]["discrete"], data["matrix"]["total"], presets), {}
     texts = {name: item["formula"] for name, item in data.get("thresholds", {}).items()}
+    texts |= {
+        f"{name} needs": item["needs"]
+        for name, item in data.get("thresholds", {}).items()
+        if "needs" in item
+    }
+    texts |= {
+        f"plot {name}": item["formula"] for name, item in data["plots"].items() if "formula" in item
+    }
     model, formulas = parse_with_formulas(data["equations"].lstrip("\n"), texts)
     groups = tuple(data.get("groups", model.groups))
     domains = {
@@ -150,7 +165,12 @@ def _model(data: Mapping[str, Any]) -> tuple[Model | MatrixModel, dict[str, Expr
     domains = {**model.domains, **domains}
     counted = all(domains[name].low >= 0 for name in model.states)
     changed = replace(
-        model, presets=presets, domains=domains, groups=groups, may_be_empty=not counted
+        model,
+        presets=presets,
+        domains=domains,
+        boxes={name: item["box"] for name, item in data["names"].items() if "box" in item},
+        groups=groups,
+        may_be_empty=not counted,
     )
     return changed, formulas
 
@@ -170,6 +190,6 @@ def _quantity(item: Mapping[str, Any], units: Mapping[str, Text]) -> Quantity:
     return Quantity(_words(item), units[item["unit"]], slider, item.get("colour"))
 
 
-def _plot(item: Mapping[str, Any]) -> Plot:
+def _plot(item: Mapping[str, Any], formula: Expr | None) -> Plot:
     options = {key: item[key] for key in ("x", "coordinates", "kind") if key in item}
-    return Plot(_words(item), tuple(item.get("y", ())), **options)
+    return Plot(_words(item), tuple(item.get("y", ())), formula=formula, **options)

@@ -78,6 +78,7 @@ class Model:
     flows: tuple[Flow, ...] = ()
     infected: tuple[str, ...] = ()
     domains: Mapping[str, Domain] = field(default_factory=dict)
+    boxes: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # to seek equilibria in
     groups: tuple[str, ...] = ()  # the columns that make up the population, if it is one
     discrete: bool = False
     coordinates: Coordinates = "counts"

@@ -37,7 +37,7 @@ def parse_model(source: str) -> Model:
 
 
 def parse_with_formulas(source: str, formulas: Mapping[str, str]) -> tuple[Model, dict[str, Expr]]:
-    """The model, and further `formulas` expanded among its names."""
+    """The model, and further `formulas` expanded among its names and any others."""
     draft = read_statements(source)
     states = _states(draft)
     _refuse_clashes(draft, states)
