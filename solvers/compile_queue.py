@@ -8,7 +8,6 @@ import importlib.metadata
 import importlib.util
 import logging
 import os
-import subprocess
 import sys
 import threading
 from collections import deque
@@ -17,10 +16,10 @@ from pathlib import Path
 
 from solvers import code_cache
 from solvers.machine_code import LANES, MachineCode, host_processor
+from solvers.worker import run_worker
 
 MOST_WAITING = 32
 SECONDS_TO_GIVE_UP = 90
-_ROOT = Path(__file__).resolve().parent.parent
 
 _log = logging.getLogger(__name__)
 _lock = threading.Lock()
@@ -94,8 +93,10 @@ def _object_file(job: Job) -> bytes:
     key = hashlib.sha256(f"{_toolchain()}\n{job.signature}\n{job.source}".encode()).hexdigest()
     content = code_cache.read(key)
     if content is None:
-        content = _run("solvers.compiler", job.signature, job.source.encode())
-        _run("solvers.machine_code", job.signature, content)
+        content = run_worker(
+            "solvers.compiler", job.source.encode(), SECONDS_TO_GIVE_UP, job.signature
+        )
+        run_worker("solvers.machine_code", content, SECONDS_TO_GIVE_UP, job.signature)
         code_cache.write(key, content)
     return content
 
@@ -105,13 +106,3 @@ def _toolchain() -> str:
     versions = [importlib.metadata.version(name) for name in ("numba", "llvmlite")]
     compiler = Path(__file__).with_name("compiler.py").read_bytes()
     return repr((versions, sys.platform, host_processor(), LANES, compiler))
-
-
-def _run(module: str, signature: str, given: bytes) -> bytes:
-    command = [sys.executable, "-m", module, signature]
-    result = subprocess.run(
-        command, input=given, capture_output=True, cwd=_ROOT, timeout=SECONDS_TO_GIVE_UP
-    )
-    if result.returncode:
-        raise RuntimeError(f"{module} failed: {result.stderr.decode(errors='replace')[-2000:]}")
-    return result.stdout

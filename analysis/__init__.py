@@ -1,0 +1,1 @@
+"""Why a model does what it does: derived from its equations alone, with no code for any model."""
