@@ -31,3 +31,7 @@ def measure() -> Iterator[Row]:
         page.wait_for_timeout(1000)
         slider, bare = map(statistics.median, page.evaluate("timed.sliderAndBare(60)"))
         yield Row("Slider event to redrawn plot", slider, "bare `Plotly.react`", bare, at_most=2)
+        analysis = statistics.median(page.evaluate("timed.analysis(60)"))
+        yield Row(
+            "A warm `/analisis`, from the page", analysis, "bare `Plotly.react`", bare, at_most=1
+        )

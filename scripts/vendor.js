@@ -7,6 +7,7 @@ const VENDOR = "static/vendor";
 
 /** What each package gives, beside its licence. */
 const FILES = {
+  "@dagrejs/dagre": ["dist/dagre.min.js"],
   bootstrap: ["dist/css/bootstrap.min.css", "dist/js/bootstrap.bundle.min.js"],
   "datatables.net": ["js/dataTables.min.js"],
   "datatables.net-bs5": ["js/dataTables.bootstrap5.min.js", "css/dataTables.bootstrap5.min.css"],
@@ -32,7 +33,7 @@ rmSync(VENDOR, { recursive: true, force: true });
 for (const [name, files] of Object.entries(FILES)) {
   const licences = readdirSync(join("node_modules", name)).filter((file) => /^licen/i.test(file));
   if (licences.length === 0) throw new Error(`${name} has no licence file`);
-  for (const file of [...files, ...licences]) copy(join(name, file), join(name, basename(file)));
+  for (const file of [...files, ...licences]) copy(join(name, file), join(basename(name), basename(file)));
 }
 for (const font of readdirSync("node_modules/katex/dist/fonts")) {
   if (font.endsWith(".woff2")) copy(`katex/dist/fonts/${font}`, `katex/fonts/${font}`);

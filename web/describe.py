@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from models.catalog import Entry, Plot, Slider
-from models.latex import name_latex, typeset
+from models.latex import latex, name_latex, typeset
 from models.matrix import VITAL_RATES, make_matrix_setting
 from models.model import FRACTION, NONNEGATIVE, POSITIVE, Domain, MatrixModel, Model
 from models.setting import make_setting
@@ -69,6 +69,10 @@ def _names(entry: Entry, model: Model, language: str) -> Json:
         ],
         "states": [column(name) for name in model.states],
         "derived": [column(name) for name in model.derived],
+        "flows": [
+            {"source": flow.source, "target": flow.target, "latex": latex(flow.written)}
+            for flow in model.flows
+        ],
         "warnings": warnings_json(model.notices, language),
     }
 
@@ -83,6 +87,7 @@ def _matrix_names(entry: Entry, language: str) -> Json:
         "params": [_quantity(entry, name, None, domains[name], language) for name in VITAL_RATES],
         "states": [_quantity(entry, "P", None, NONNEGATIVE, language)],
         "derived": [_quantity(entry, name, None, NONNEGATIVE, language) for name in derived],
+        "flows": [],
         "warnings": [],
     }
 
@@ -131,11 +136,12 @@ def _plot(entry: Entry, name: str, plot: Plot, language: str) -> Json:
     if isinstance(model, MatrixModel):
         has_shares = not plot.y
     else:
-        has_shares = bool(model.groups) and set(plot.y) <= set(model.groups)
+        has_shares = bool(model.groups and not plot.formula) and set(plot.y) <= set(model.groups)
     return {
         "id": name,
         "title": plot.title.get(language) or say("labels", f"plot_{name}", language),
         "kind": plot.kind,
+        "x": plot.x,
         "coordinates": plot.coordinates,
         "has_shares": has_shares,
     }

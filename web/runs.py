@@ -58,3 +58,10 @@ def checked_coordinates(result: Trajectory, wanted: Coordinates | None) -> Coord
     if wanted == "shares" and not result.layout.groups:
         raise Refusal("no_shares", "coordinates")
     return wanted or "counts"
+
+
+def equations_of(run: Run) -> Setting:
+    """The setting, for a route that has nothing to say of a matrix model."""
+    if isinstance(run.setting, MatrixSetting):
+        raise Refusal("needs_equations", "model", name=run.entry.id)
+    return run.setting

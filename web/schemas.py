@@ -66,6 +66,19 @@ class ExportRequest(RunRequest):
     format: FileFormat = "csv"
 
 
+class AnalysisRequest(RunRequest):
+    detail: Literal["brief", "formulas", "figures"] = "formulas"
+
+
+Point = Annotated[list[Number], Field(min_length=2, max_length=2)]
+
+
+class PhaseRequest(RunRequest):
+    x: str | None = None
+    y: str | None = None
+    orbits: Annotated[list[Point], Field(max_length=30)] = []
+
+
 S = TypeVar("S", bound=Schema)
 
 _CODES = {

@@ -45,6 +45,8 @@ def serve(app: Flask, host: str, port: int, open_browser: bool, language: str) -
     shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     url = f"http://{f'[{shown}]' if ':' in shown else shown}:{listener.getsockname()[1]}/"
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is normal
+    # A slider's request takes the GIL several times, each by default 5 ms behind an analysis.
+    sys.setswitchinterval(0.0005)
     server = waitress.create_server(app, sockets=[listener], threads=_THREADS, ident="Dinapob")
     print(say("terminal", "serving", language, url=url), flush=True)
     if open_browser:

@@ -8,16 +8,22 @@ import { boot } from "./core/boot.js";
 import { setUpLanguageSwitch } from "./core/language.js";
 import { show, state } from "./core/store.js";
 import { setUpAbout } from "./views/about.js";
+import { setUpAnalysis } from "./views/analysis.js";
 import { setUpEquations } from "./views/equations.js";
 import { tell } from "./views/messages.js";
+import { setUpPhase } from "./views/phase.js";
 import { setUpPlot } from "./views/plot.js";
 import { setUpTable } from "./views/table.js";
+import { setUpTabs } from "./views/tabs.js";
 
 setUpPlot(); // first, so that its request leaves before anything else hears of a change
 setUpPicker();
 setUpValues();
 setUpSolver();
+setUpTabs();
 setUpTable();
+setUpAnalysis();
+setUpPhase();
 setUpEquations();
 setUpAbout();
 setUpAddress();

@@ -45,7 +45,7 @@ def test_every_plot_shows_the_tables_numbers_in_constant_colours(ask, model):
             zip(table["columns"], map(list, zip(*table["rows"], strict=True)), strict=True)
         )
         lines = [trace for trace in figure["data"] if "meta" in trace]
-        assert lines or plot.kind == "pyramid"
+        assert lines or plot.kind != "lines"
         assert len({trace["line"]["color"] for trace in lines}) == len(lines)
         for trace in lines:
             assert (trace["x"], trace["y"]) == (columns[plot.x], columns[trace["meta"]])

@@ -17,7 +17,7 @@ from models.model import Coordinates, MatrixModel
 from solvers.trajectory import Trajectory
 from web.exchange import dumps
 from web.figures import style
-from web.figures.style import Figure
+from web.figures.style import Figure, Values
 from web.wording import format_number, say
 
 _LOG_DECADES = 12  # shown under the largest value: a decay to 1e-300 must not flatten the rest
@@ -81,6 +81,8 @@ def _unit_title(view: View, result: Trajectory, names: Sequence[str]) -> str:
     language = view.language
     units = {style.quantity_of(view.entry, name).unit.get(language, "") for name in names}
     unit = units.pop() if len(units) == 1 else ""
+    if unit == say("labels", "no_unit", language):
+        unit = ""
     if view.coordinates == "shares" and set(names) <= set(result.layout.groups):
         unit = say("labels", "share_of_total", language)
     if len(names) > 1:
@@ -89,37 +91,33 @@ def _unit_title(view: View, result: Trajectory, names: Sequence[str]) -> str:
     return f"{title}, {unit}" if unit else title
 
 
-def _line(view: View, result: Trajectory, name: str, x: object, y: Array) -> dict[str, Any]:
-    place = result.columns.index(name)
-    line = {"color": style.colours(view.entry, result.columns)[name], "width": style.LINE_WIDTH}
-    if place >= len(style.PALETTE) and not isinstance(view.entry.model, MatrixModel):
-        line["dash"] = _DASHES[place // len(style.PALETTE) % len(_DASHES)]
-    dotted = view.entry.model.discrete and len(y) <= _MOST_MARKERS
-    return {
-        "type": "scatter",
-        "mode": "lines+markers" if dotted or len(y) == 1 else "lines",
-        "name": style.column_title(view.entry, name, view.language),
-        "meta": name,
-        "uid": f"column{place}",
-        "x": x,
-        "y": y,
-        "line": line,
-    }
+def _line(view: View, result: Trajectory, name: str, x: Values, y: Array) -> dict[str, Any]:
+    entry, place = view.entry, result.columns.index(name)
+    dotted = len(y) == 1 or (entry.model.discrete and len(y) <= _MOST_MARKERS)
+    title, colour = (
+        style.column_title(entry, name, view.language),
+        style.colours(entry, result.columns)[name],
+    )
+    trace = style.line(title, (x, y), colour, mode="lines+markers" if dotted else "lines")
+    if place >= len(style.PALETTE) and not isinstance(entry.model, MatrixModel):
+        trace["line"]["dash"] = _DASHES[place // len(style.PALETTE) % len(_DASHES)]
+    return trace | {"meta": name, "uid": f"column{place}"}
 
 
 def _ends(view: View, x: Array, y: Array, colour: str) -> list[dict[str, Any]]:
     return [
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "name": say("labels", word, view.language),
-            "uid": word,
-            "x": [x[at]],
-            "y": [y[at]],
-            "marker": {"color": colour, "size": 12, "symbol": symbol, "line": {"width": 2}},
-        }
-        for word, at, symbol in (("start", 0, "circle-open"), ("end", -1, "square"))
+        style.markers(say("labels", word, view.language), ([x[at]], [y[at]]), colour, symbol, 11)
+        for word, at, symbol in (("start", 0, "square"), ("end", -1, "diamond"))
     ]
+
+
+def lyapunov_figure(view: View, times: Array, values: Array) -> Figure:
+    series, yaxis = [values], style.axis("V − V*", rangemode="tozero")
+    if view.log:
+        series, yaxis = _logarithmic(series, yaxis)
+    trace = style.line("V − V*", (times, series[0]), style.PALETTE["indigo"])
+    xaxis = style.axis(time_title(view.entry, view.language))
+    return {"data": [trace], "layout": style.layout(view.language, xaxis, yaxis)}
 
 
 def _logarithmic(series: list[Array], yaxis: dict[str, Any]) -> tuple[list[Array], dict[str, Any]]:

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import functools
 import html
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import orjson
 
+from models.arithmetic import Array
 from models.catalog import Entry, Quantity
 from models.model import MatrixModel
 
 Figure = dict[str, Any]
+Values = Array | Sequence[float] | orjson.Fragment
+Points = Array | tuple[Values, Values]
 
 # Okabe and Ito's colours, then Paul Tol's: distinct under the common kinds of colour blindness.
 PALETTE = {
@@ -29,6 +33,7 @@ PALETTE = {
 }
 INK = "#1f2937"
 LINE_WIDTH = 3
+COLOUR_BAR = {"thickness": 14, "outlinewidth": 0, "exponentformat": "power", "minexponent": 5}
 _VIRIDIS = np.array([(68, 1, 84), (59, 82, 139), (33, 145, 140), (94, 201, 98), (220, 200, 30)])
 _MOST_NAMED_COLOURS = 6  # more age classes than this are shown as a ramp from young to old
 
@@ -94,3 +99,23 @@ def layout(language: str, xaxis: dict[str, Any], yaxis: dict[str, Any], **more: 
         "plot_bgcolor": "#fff",
         **more,
     }
+
+
+def line(
+    name: str, points: Points, colour: str, width: float = LINE_WIDTH, mode: str = "lines"
+) -> dict[str, Any]:
+    x, y = points
+    stroke = {"color": colour, "width": width}
+    return {"type": "scatter", "mode": mode, "name": name, "x": x, "y": y, "line": stroke}
+
+
+def markers(name: str, points: Points, colour: str, symbol: str, size: int) -> dict[str, Any]:
+    x, y = points
+    outline = {"width": 2.5 if "open" in symbol else 0}
+    marker = {"color": colour, "symbol": symbol, "size": size, "line": outline}
+    return {"type": "scatter", "mode": "markers", "name": name, "x": x, "y": y, "marker": marker}
+
+
+def joined(paths: Sequence[Array]) -> Array:
+    """Paths [axis, index] as one, with gaps between them."""
+    return np.hstack([np.pad(path, ((0, 0), (0, 1)), constant_values=np.nan) for path in paths])

@@ -5,12 +5,13 @@ from __future__ import annotations
 import orjson
 from flask import Blueprint, Response, request
 
+from analysis.lyapunov import lyapunov_values
 from solvers.trajectory import Trajectory
 from web import legacy
 from web.exchange import answer, dumps, language, read_body
 from web.figures.embed import div_string
-from web.figures.run import View, find_plot, run_figure
-from web.runs import checked_coordinates, make_run
+from web.figures.run import View, find_plot, lyapunov_figure, run_figure
+from web.runs import checked_coordinates, equations_of, make_run
 from web.schemas import ExportRequest, PlotRequest, RunRequest
 from web.sheets import download
 from web.tables import run_sheets, table_rows
@@ -49,7 +50,12 @@ def plot() -> Response:
     chosen = find_plot(run.entry, asked.plot)
     result = run.solve()
     coordinates = checked_coordinates(result, asked.coordinates or chosen.coordinates)
-    figure = dumps(run_figure(View(run.entry, chosen, coordinates, asked.log, language()), result))
+    view = View(run.entry, chosen, coordinates, asked.log, language())
+    if chosen.formula is None:
+        figure = dumps(run_figure(view, result))
+    else:
+        values = lyapunov_values(equations_of(run), chosen.formula, result)
+        figure = dumps(lyapunov_figure(view, result.times, values))
     content = {"figure": orjson.Fragment(figure), "coordinates": coordinates, **_how(result)}
     return answer(content if asked.output == "figure" else {"div": div_string(figure), **content})
 

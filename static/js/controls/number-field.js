@@ -1,7 +1,8 @@
 // A labelled box for one number.
 
 import { boot, say } from "../core/boot.js";
-import { button, element, freshId, typeset } from "../core/dom.js";
+import { button, element, freshId } from "../core/dom.js";
+import { typeset } from "../core/maths.js";
 import { readings, written } from "../core/numbers.js";
 
 /**

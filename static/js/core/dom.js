@@ -80,11 +80,25 @@ export function toggle(label, checked, onChange) {
 }
 
 /**
- * @param {string} latex
- * @param {boolean} [display] as a block of its own, which scrolls when it is too wide
+ * A heading with what it heads.
+ * @param {string} title
+ * @param {Child[]} children
  */
-export function typeset(latex, display = false) {
-  const made = display ? element("div", { class: "formula", tabindex: 0 }) : element("span", { class: "symbol" });
-  katex.render(latex, made, { displayMode: display, throwOnError: false, strict: false, maxExpand: 1e5 });
-  return made;
+export const section = (title, ...children) => element("section", {}, element("h2", {}, title), ...children);
+
+/** @param {string} text */
+export const hint = (text) => element("p", { class: "hint" }, text);
+
+/**
+ * A select with its label.
+ * @param {string} label
+ * @param {{id: string, title: string}[]} choices
+ * @param {string} chosen
+ * @param {(id: string) => void} onChange
+ */
+export function chooser(label, choices, chosen, onChange) {
+  const select = element("select", { id: freshId(), class: "form-select form-select-sm" });
+  offer(select, choices, chosen);
+  select.addEventListener("change", () => onChange(select.value));
+  return element("div", { class: "chooser" }, element("label", { for: select.id }, label), select);
 }

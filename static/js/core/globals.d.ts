@@ -3,3 +3,4 @@ declare const Plotly: any;
 declare const DataTable: any;
 declare const katex: any;
 declare const bootstrap: any;
+declare const dagre: any;

@@ -73,3 +73,13 @@ export function runRequest() {
 
 /** The named plot on show. */
 export const currentPlot = () => state.model.plots.find(({ id }) => id === state.view.plot) ?? state.model.plots[0];
+
+/**
+ * Moves the sliders, and the initial state, from elsewhere in the page.
+ * @param {{params?: Record<string, any>, initial?: Record<string, number>}} changes
+ */
+export function setValues({ params, initial }) {
+  Object.assign(state.values.params, params);
+  Object.assign(state.values.initial, initial);
+  announce("values", "run");
+}

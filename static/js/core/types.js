@@ -27,6 +27,7 @@
  * @property {string} id
  * @property {string} title
  * @property {string} kind
+ * @property {string} x
  * @property {Coordinates} coordinates
  * @property {boolean} has_shares
  */
@@ -49,9 +50,25 @@
  * @property {Quantity[]} params
  * @property {Quantity[]} states
  * @property {Quantity[]} derived
+ * @property {{source: string | null, target: string | null, latex: string}[]} flows
  * @property {Preset[]} presets
  * @property {NamedPlot[]} plots
  * @property {Warning[]} warnings
+ */
+
+/**
+ * @typedef {object} Equilibrium
+ * @property {Record<string, number>} state
+ * @property {[number, number][]} eigenvalues
+ * @property {string} stability
+ * @property {string} kind
+ * @property {string} reason
+ * @property {boolean} continuum
+ * @property {number | null} growth_rate
+ * @property {{order: number | null, sides: number[], latex: string, curve_latex: string[]} | null} centre_manifold
+ * @property {Record<string, number | null> | null} counts
+ * @property {Record<string, number> | null} shares
+ * @property {Record<string, number>} beside
  */
 
 /** @typedef {{data: any[], layout: Record<string, any>}} Figure */

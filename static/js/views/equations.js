@@ -1,18 +1,14 @@
 // The model's equations, typeset by the server from the text that it simulates.
 
-import { boot, say } from "../core/boot.js";
-import { element, fill, typeset } from "../core/dom.js";
+import { say } from "../core/boot.js";
+import { aligned, typeset } from "../core/maths.js";
+import { element, fill } from "../core/dom.js";
 import { written } from "../core/numbers.js";
 import { state } from "../core/store.js";
+import { drawFlows } from "./flows.js";
 import { liveTab } from "./tabs.js";
 
 const MOST_CLASSES_TYPESET = 20;
-
-/** @param {string[]} lines each `left &= right` */
-export function aligned(lines) {
-  const body = lines.join(String.raw` \\[6pt] `);
-  return typeset(String.raw`\begin{aligned} ${boot.lang === "es" ? body.replace(/(\d)\.(\d)/g, "$1{,}$2") : body} \end{aligned}`, true);
-}
 
 /**
  * @param {Record<string, any>} params a matrix model's
@@ -51,12 +47,17 @@ function glossary() {
 export function setUpEquations() {
   /** @type {import("../core/types.js").Model | null} */
   let drawn = null;
-  liveTab("equations", (pane) => {
+  liveTab("equations", async (pane) => {
     const { model } = state;
     if (model.kind === "matrix") fill(pane, aligned(model.equations), matrixFormula());
     else if (model !== drawn) {
       const where = model.definitions.length > 0 ? [element("p", { class: "mb-0" }, say("where")), aligned(model.definitions)] : [];
       fill(pane, element("div", { class: "side-by-side" }, element("div", {}, aligned(model.equations), ...where), glossary()));
+      if (model.flows.length > 0) {
+        const diagram = element("div", { class: "flow-frame", tabindex: 0, role: "img", "aria-label": say("flows") });
+        pane.append(element("h2", {}, say("flows")), diagram);
+        await drawFlows(diagram, model);
+      }
     }
     drawn = model;
   });

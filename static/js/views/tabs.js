@@ -3,8 +3,28 @@
 import { asRefusal } from "../core/api.js";
 import { byId } from "../core/dom.js";
 import { latest } from "../core/latest.js";
-import { on } from "../core/store.js";
+import { on, state } from "../core/store.js";
 import { markStale } from "./messages.js";
+
+/**
+ * Shows a tab only for the models that `applies` to.
+ * @param {string} name
+ * @param {(model: import("../core/types.js").Model) => boolean} applies
+ */
+export function offerTab(name, applies) {
+  on("model", () => {
+    const tab = byId(`tab-${name}`);
+    tab.hidden = !applies(state.model);
+    tab.toggleAttribute("disabled", Boolean(tab.hidden)); // so that the arrow keys pass over it
+    if (tab.hidden && isOpen(name)) openTab("table");
+  });
+}
+
+/** @param {string} name */
+export const openTab = (name) => bootstrap.Tab.getOrCreateInstance(byId(`tab-${name}`)).show();
+
+/** @param {string} name */
+export const isOpen = (name) => byId(`pane-${name}`).classList.contains("active");
 
 /**
  * Calls `draw` when the tab opens, and after each answer of the main plot, which so never waits.
@@ -15,7 +35,7 @@ import { markStale } from "./messages.js";
 export function liveTab(name, draw) {
   const pane = byId(`pane-${name}`);
   const refresh = latest(async () => {
-    if (!pane.classList.contains("active")) return;
+    if (!isOpen(name)) return;
     try {
       await draw(pane);
       markStale(pane, null);
@@ -26,4 +46,12 @@ export function liveTab(name, draw) {
   on("drawn", refresh);
   byId(`tab-${name}`).addEventListener("shown.bs.tab", refresh);
   return refresh;
+}
+
+/** The tabs' bar sits at the foot of the window, so a click also brings what it opens into view. */
+export function setUpTabs() {
+  const bar = document.querySelector(".more [role=tablist]");
+  bar?.addEventListener("click", () => {
+    if (bar.getBoundingClientRect().top > 0.6 * innerHeight) bar.parentElement?.scrollIntoView();
+  });
 }

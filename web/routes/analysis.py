@@ -1,0 +1,80 @@
+"""Why a model does what it does: its analysis and its phase portraits."""
+
+from __future__ import annotations
+
+import numpy as np
+from flask import Blueprint, Response
+
+from analysis.demography import demography
+from analysis.portrait import make_window, run_in_analysed_coordinates
+from analysis.report import Report, analyse, start_beside
+from models.errors import unknown
+from models.matrix import MatrixSetting
+from web.analysis_json import demography_json, report_json
+from web.exchange import answer, language, read_body
+from web.figures.phase import Portrait, trace_determinant_figure
+from web.figures.spectra import demography_figures, spectrum_figure
+from web.runs import equations_of, make_run
+from web.schemas import AnalysisRequest, PhaseRequest
+from web.wording import say, warnings_json
+
+blueprint = Blueprint("analysis", __name__)
+
+
+@blueprint.post("/analisis")
+def analysis() -> Response:
+    asked = read_body(AnalysisRequest)
+    run, lang = make_run(asked), language()
+    discrete = run.entry.model.discrete
+    if isinstance(run.setting, MatrixSetting):
+        found = demography(run.setting)
+        content = demography_json(found, discrete, lang)
+        if asked.detail == "figures":
+            content["figures"] = demography_figures(run.entry, found, lang)
+        return answer(content)
+    report = analyse(run.setting)
+    content = report_json(run.entry, report, lang, formulas=asked.detail != "brief")
+    if asked.detail == "figures":
+        spectra = [
+            (say("labels", "equilibrium_n", lang, n=index), point.eigenvalues)
+            for index, point in enumerate(report.equilibria, start=1)
+        ]
+        content["figures"] = {"eigenvalues": spectrum_figure(spectra, discrete, lang)}
+    return answer(content)
+
+
+def _axes(report: Report, asked: PhaseRequest) -> list[int]:
+    """One state where one is enough to tell the whole, and otherwise two."""
+    dynamics = report.dynamics
+    states = dynamics.model.states
+    for field, name in (("x", asked.x), ("y", asked.y)):
+        if name is not None and name not in states:
+            raise unknown("unknown_state", field, name, states)
+    x = states.index(asked.x or states[0])
+    single = len(dynamics.kept) == 1 and dynamics.basis[x, 0] and dynamics.model.autonomous
+    if single and asked.y in (None, asked.x):
+        return [x]
+    others = [name for name in (*dynamics.model.infected[::-1], *states) if name != states[x]]
+    return [x, states.index(asked.y or (others or states)[0])]
+
+
+@blueprint.post("/fase")
+def phase() -> Response:
+    asked = read_body(PhaseRequest)
+    run, lang = make_run(asked), language()
+    report = analyse(equations_of(run))
+    result, states = run_in_analysed_coordinates(report, run.options)
+    with np.errstate(all="ignore"):
+        portrait = Portrait(
+            run.entry, make_window(report, _axes(report, asked), states), states, lang
+        )
+        return answer(
+            {
+                "kind": portrait.kind,
+                "axes": portrait.names,
+                "figure": portrait.figure(asked.orbits),
+                "trace_determinant": trace_determinant_figure(report, lang),
+                "beside": [start_beside(report.dynamics, point) for point in report.equilibria],
+                "warnings": warnings_json(result.notices, lang),
+            }
+        )
