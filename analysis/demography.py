@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy.linalg
@@ -35,9 +36,9 @@ class Demography:
     notices: tuple[Notice, ...]
 
 
-def growth_rate(matrix: Array) -> float:
-    """The spectral radius, which for a matrix with no negative entry is an eigenvalue."""
-    return float(np.abs(np.linalg.eigvals(matrix)).max())
+def growth_rate(matrices: Array) -> Any:
+    """Each spectral radius, which for a matrix with no negative entry is an eigenvalue."""
+    return np.abs(np.linalg.eigvals(matrices)).max(axis=-1)
 
 
 def demography(setting: MatrixSetting) -> Demography:
@@ -85,11 +86,11 @@ def _demography(setting: MatrixSetting) -> Demography:
 def _perron_root(block: Array) -> float:
     """Rescaling an irreducible block by its eigenvector makes every row sum to the root, which
     then no longer suffers from entries of very different sizes."""
-    root = growth_rate(block)
+    root = float(growth_rate(block))
     if len(block) > 8:
         vector = _perron(block, root, None)
         rescaled = block * vector / vector[:, None]
-        return growth_rate(rescaled) if np.isfinite(rescaled).all() else root
+        return float(growth_rate(rescaled)) if np.isfinite(rescaled).all() else root
     return root
 
 

@@ -122,7 +122,7 @@ class Dynamics:
         self.counted = self.low >= 0
         self.size = float(np.abs(self.start).sum()) or 1.0
         self.laws = conserved_totals(self.calculus, self.params, self.counted, self.size)
-        self.totals = self.laws @ self.start
+        self.totals = np.ones(1) if model.coordinates == "shares" else self.laws @ self.start
         self.basis, self.kept = tangent_space(self.laws)
 
     def values(self, x: Array) -> tuple[Array, Array]:

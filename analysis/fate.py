@@ -15,7 +15,7 @@ from models.arithmetic import Array
 from solvers.systems import FormulaSystem
 from solvers.tableaux import EULER
 
-_MOST_EVALUATIONS = 25_000  # enough for a few hundred turns of a spiral
+_MOST_EVALUATIONS = 20_000  # enough for a few hundred turns of a spiral
 _STAGES = 26  # each four times as long as the one before: 1/√t takes that long to settle
 _MOST_GENERATIONS = 20_000
 _UNBOUNDED = 1e25
@@ -37,7 +37,9 @@ class _Exhausted(Exception):
 def find_fate(dynamics: Dynamics, equilibria: Sequence[Equilibrium]) -> Fate:
     """Runs on in stages until the state is caught by an equilibrium. The list saves work, and need
     not be complete."""
-    advance = _map_stages(dynamics) if dynamics.model.discrete else _flow_stages(dynamics)
+    # An isolated limit is known already, and the run need only keep to the right basin.
+    rtol = 1e-9 if any(point.continuum for point in equilibria) else 1e-6
+    advance = _map_stages(dynamics) if dynamics.model.discrete else _flow_stages(dynamics, rtol)
     x, span = dynamics.start, dynamics.setting.t_end
     known = list(equilibria)
     for _ in range(_STAGES):
@@ -128,7 +130,7 @@ def _system(dynamics: Dynamics) -> FormulaSystem:
     return FormulaSystem(replace(dynamics.setting, model=dynamics.calculus.model), compiled=False)
 
 
-def _flow_stages(dynamics: Dynamics) -> Callable[[Array, float], Array]:
+def _flow_stages(dynamics: Dynamics, rtol: float) -> Callable[[Array, float], Array]:
     field, calls = _system(dynamics).field(), 0
 
     def guarded(t: float, x: Array) -> object:
@@ -155,7 +157,7 @@ def _flow_stages(dynamics: Dynamics) -> Callable[[Array, float], Array]:
             guarded,
             x,
             [0, span],
-            rtol=1e-9,
+            rtol=rtol,
             atol=floors,
             mxstep=10**6,
             tfirst=True,

@@ -137,7 +137,11 @@ def _polished(dynamics: Dynamics, x: Array, singular: Mask) -> Array:
     drift, _, jacobian = dynamics.local(x)
     excess = dynamics.laws @ x - dynamics.totals[:, None]
     step = newton_step(dynamics, Starts.plain(x, x == 0), drift, jacobian, excess)
-    return np.where(~singular & (np.abs(step) <= 1e-6 * np.abs(x)).all(axis=0), x + step, x)
+    x = np.where(~singular & (np.abs(step) <= 1e-6 * np.abs(x)).all(axis=0), x + step, x)
+    for law, total in zip(dynamics.laws, dynamics.totals, strict=True):
+        members = law[:, None] * x != 0
+        x = np.where(members & (members.sum(axis=0) == 1), total / law[:, None], x)
+    return x
 
 
 def persists(dynamics: Dynamics, x: Array, directions: Array) -> Mask:

@@ -43,19 +43,24 @@ class Equilibrium:
     continuum: bool = False
 
 
-def classify(dynamics: Dynamics, x: Array, continuum: bool = False) -> Equilibrium:
+def _spectrum(dynamics: Dynamics, x: Array) -> Equilibrium:
+    """The eigenvalues, with no verdict yet."""
     jacobian, sizes = dynamics.reduced_jacobian(x)
     if not np.isfinite(sizes).all() or _on_a_corner(dynamics, x):
-        none = np.empty(0)
-        return Equilibrium(x, none.astype(complex), none, reason="not_smooth", continuum=continuum)
-    discrete = dynamics.model.discrete
-    shifted, errors = eigenvalues(jacobian, sizes)  # the drift's: a map's are one more
-    values = shifted + discrete
-    growth = values.real
-    if discrete:
-        values = np.where(np.abs(values) <= errors, 0, values)
-        growth = np.where(np.abs(np.abs(values) - 1) <= errors, 0.0, np.abs(values) - 1)
-    found = Equilibrium(x, values, growth, continuum=continuum)
+        return Equilibrium(x, np.empty(0, dtype=complex), np.empty(0), reason="not_smooth")
+    values, errors = eigenvalues(jacobian, sizes)
+    if not dynamics.model.discrete:
+        return Equilibrium(x, values, values.real)
+    values = np.where(np.abs(values + 1) <= errors, 0, values + 1)  # the drift's are one less
+    growth = np.abs(values) - 1
+    return Equilibrium(x, values, np.where(np.abs(growth) <= errors, 0.0, growth))
+
+
+def classify(dynamics: Dynamics, x: Array, continuum: bool = False) -> Equilibrium:
+    found = replace(_spectrum(dynamics, x), continuum=continuum)
+    values, growth = found.eigenvalues, found.growth
+    if found.reason == "not_smooth":
+        return found
     if growth.all():
         stability = "stable" if (growth < 0).all() else "unstable"
         kind = "spiral" if values.imag.any() else "node"
@@ -63,17 +68,17 @@ def classify(dynamics: Dynamics, x: Array, continuum: bool = False) -> Equilibri
         return replace(found, stability=stability, kind=kind, reason=stability)
     if (growth > 0).any():
         return replace(found, stability="unstable", reason="unstable")
-    return _marginal(dynamics, found, shifted, jacobian, sizes)
+    return _marginal(dynamics, found)
 
 
-def _marginal(
-    dynamics: Dynamics, found: Equilibrium, shifted: Complex, jacobian: Array, sizes: Array
-) -> Equilibrium:
+def _marginal(dynamics: Dynamics, found: Equilibrium) -> Equilibrium:
     """No direction grows, and some neither grow nor decay."""
+    shifted = found.eigenvalues - dynamics.model.discrete
     marginal = shifted[found.growth == 0]
     only_zeros, rotating = not marginal.any(), bool(marginal.imag.all())
     kind = "centre" if rotating and len(marginal) == len(shifted) else found.kind
     if dynamics.calculus.linear:
+        jacobian, sizes = dynamics.reduced_jacobian(found.x)
         if all(_is_semisimple(jacobian, sizes, value, marginal) for value in marginal):
             return replace(found, stability="neutral", kind=kind, reason="linear_neutral")
         return replace(found, stability="unstable", reason="linear_drift")

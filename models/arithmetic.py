@@ -14,6 +14,7 @@ from models.expr import Expr, walk
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Codes = NDArray[np.int8]
 Mask = NDArray[np.bool_]
 
 # The functions that generated code may call. Everything else is spelled with operators.

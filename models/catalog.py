@@ -59,6 +59,14 @@ class Threshold:
     needs: Expr | None = None
 
 
+@dataclass(frozen=True)
+class ReadyView:
+    """An exploration worth showing. `request` has the keys of a sweep's request, and `mode`."""
+
+    title: Text
+    request: Mapping[str, Any]
+
+
 @dataclass(frozen=True, eq=False)
 class Entry:
     """A model with its presentation. A typed model is an entry with no id and no words."""
@@ -76,6 +84,7 @@ class Entry:
     preset_titles: Mapping[str, Text] = field(default_factory=dict)
     plots: Mapping[str, Plot] = field(default_factory=dict)
     thresholds: Mapping[str, Threshold] = field(default_factory=dict)
+    views: tuple[ReadyView, ...] = ()
 
     def quantity(self, name: str) -> Quantity:
         return self.quantities.get(name) or Quantity()
@@ -120,6 +129,10 @@ def load_entry(path: Path) -> Entry:
         plots={
             name: _plot(item, formulas.get(f"plot {name}")) for name, item in data["plots"].items()
         },
+        views=tuple(
+            ReadyView(_words(item), {key: item[key] for key in item.keys() - _words(item).keys()})
+            for item in data.get("views", ())
+        ),
         thresholds={
             name: Threshold(_words(item), formulas[name], formulas.get(f"{name} needs"))
             for name, item in data.get("thresholds", {}).items()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 
 from models.expr import COMPARISONS, Expr
@@ -50,6 +51,7 @@ def number_latex(value: float) -> str:
     return power if digits == "1" else rf"{digits}\cdot {power}"
 
 
+@functools.lru_cache(maxsize=4096)
 def latex(node: Expr) -> str:
     match node.op:
         case "num":

@@ -8,6 +8,7 @@ MAX_NESTING = 50
 MAX_NODES = 20_000
 MAX_CLASSES = 200
 MAX_TABLE_CELLS = 6_000_000  # the most states at the most steps, and nine more columns
+MAX_SWEEP_POINTS = 250_000
 MAX_SECONDS = 10.0
 
 # A bracket adds at most four levels to a tree, and every pass over a tree is recursive.

@@ -8,9 +8,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from models.arithmetic import Array, Indices, Mask
+from models.arithmetic import Array, Codes, Indices, Mask
 from models.setting import Setting
 from solvers.control import ACCEPTED, FEWEST_STEPS, error_per_gap, substep_ladder
 from solvers.deadline import Deadline
@@ -42,6 +41,8 @@ class Status(enum.IntEnum):
     STIFF = 1  # right, but only LSODA could solve it
     INACCURATE = 2
     DIVERGED = 3
+    UNSETTLED = 4  # there is no limit to report, as on a cycle
+    UNDEFINED = 5
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Ensemble:
     values: Array
     final: Array
     error: Array
-    status: NDArray[np.int8]
+    status: Codes
 
 
 def run_ensemble(
@@ -69,6 +70,25 @@ def run_ensemble(
         return _Runner(setting, vary, options, column, measure, deadline or Deadline()).run()
 
 
+def lane_values(setting: Setting, vary: Mapping[str, Array]) -> tuple[Array, Array]:
+    """The parameters [parameter, lane] and the initial states [state, lane]."""
+    count = len(next(iter(vary.values())))
+
+    def table(own: Mapping[str, float]) -> Array:
+        rows = [np.broadcast_to(vary.get(name, value), count) for name, value in own.items()]
+        return np.array(rows, dtype=float).reshape(-1, count)
+
+    return table(setting.params), table(setting.initial)
+
+
+def lane_setting(setting: Setting, params: Array, start: Array) -> Setting:
+    return replace(
+        setting,
+        params=dict(zip(setting.params, params.tolist(), strict=True)),
+        initial=dict(zip(setting.initial, start.tolist(), strict=True)),
+    )
+
+
 class _Runner:
     def __init__(
         self,
@@ -80,13 +100,8 @@ class _Runner:
         deadline: Deadline,
     ) -> None:
         self.setting, self.options, self.model = setting, options, setting.model
-        count = len(next(iter(vary.values())))
-        self.params, self.start = (
-            np.array([np.broadcast_to(vary.get(name, value), count) for name, value in own.items()])
-            .reshape(-1, count)
-            .astype(float, copy=False)
-            for own in (setting.params, setting.initial)
-        )
+        self.params, self.start = lane_values(setting, vary)
+        count = self.start.shape[1]
         self.steps = table_steps(setting, options)
         self.tableau = TABLEAUX.get(options.method, RK4)
         lanes = lane_kernel(self.model, self.tableau)
@@ -191,11 +206,7 @@ class _Runner:
 
     def _alone(self, lane: int) -> None:
         self.task.deadline.check()
-        setting = replace(
-            self.setting,
-            params=dict(zip(self.model.params, self.params[:, lane].tolist(), strict=True)),
-            initial=dict(zip(self.model.states, self.start[:, lane].tolist(), strict=True)),
-        )
+        setting = lane_setting(self.setting, self.params[:, lane], self.start[:, lane])
         column = self.task.lanes.layout.columns[self.task.column]
         options = replace(self.options, steps=self.steps)
         run, value = measure_alone(setting, options, column, self.task.measure, self.task.deadline)

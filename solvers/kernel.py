@@ -49,11 +49,11 @@ class Kernel:
     a caller of `on_floats` repeats the call with `on_numpy` when that happens.
     """
 
-    def __init__(self, source: str, signature: str = "") -> None:
+    def __init__(self, source: str, signature: str = "", eager: bool = False) -> None:
         self.source = source
         self.signature = signature
         self._lines = source.count("\n")
-        self._calls = 0
+        self._calls = _CALLS_BEFORE_COMPILING if eager else 0
         self._job: compile_queue.Job | None = None
 
     @cached_property

@@ -55,6 +55,7 @@ class Slots:
     states: int
     values: int  # the main run's latest record
     peaks: int  # the largest magnitude so far of each row of the record
+    checks: int  # the checking run's latest columns
     gaps: int  # the largest difference so far between the two runs, for each column
     params: int  # followed by the constants made from them
     size: int
@@ -80,11 +81,12 @@ def lane_kernel(model: Model, tableau: Tableau) -> LaneKernel:
     observe = emitter.take()
 
     values = 2 * len(main)
-    gaps = values + 2 * layout.height
+    checks = values + 2 * layout.height
+    gaps = checks + layout.compared
     params = gaps + layout.compared
     fixed = _loads(emitter.fixed, params, "i")
     size = params + len(emitter.fixed)
-    slots = Slots(len(main), values, values + layout.height, gaps, params, size)
+    slots = Slots(len(main), values, values + layout.height, checks, gaps, params, size)
     stepping = [*fixed, *_loads(main, 0, "j"), *step, *_stores(advanced, 0, "j")]
     prelude = [*fixed[: len(model.params)], *emitter.prelude, *_stores(emitter.fixed, params, "i")]
     comparing = [*fixed, *_loads(main + check, 0, "i"), *observe, *_tally(slots, ours, theirs)]
@@ -96,7 +98,9 @@ def lane_kernel(model: Model, tableau: Tableau) -> LaneKernel:
         step=indented(stepping, 7),
         compare=indented(comparing, 4),
     )
-    return LaneKernel(Kernel(source, "aaifiiiiii"), layout, slots, len(step) + len(main))
+    return LaneKernel(
+        Kernel(source, "aaifiiiiii", eager=True), layout, slots, len(step) + len(main)
+    )
 
 
 def _cell(slot: int, index: str = "i") -> str:
@@ -115,7 +119,7 @@ def _tally(slots: Slots, ours: Sequence[str], theirs: Sequence[str]) -> list[str
     """Running maxima that pass over NaN: an undefined derived cell does not spoil its run."""
     sizes = [(slots.peaks + row, value) for row, value in enumerate(ours)]
     sizes += [(slots.gaps + row, f"{ours[row]} - {other}") for row, other in enumerate(theirs)]
-    lines = _stores(ours, slots.values, "i")
+    lines = _stores(ours, slots.values, "i") + _stores(theirs, slots.checks, "i")
     for slot, value in sizes:
         cell = _cell(slot)
         lines += [f"size = abs({value})", f"{cell} = where(size > {cell}, size, {cell})"]

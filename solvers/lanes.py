@@ -24,6 +24,9 @@ _COMPILED_CHUNK = 8 * LANES
 _NUMPY_CHUNK = 4096  # arrays of this size amortise NumPy's calls and still fit the cache
 _SEGMENTS_A_CALL = 256  # bounds the samples held at once, and the time between deadline checks
 
+# When only the end is wanted, an error on the way that has died out by then counts this much.
+_ON_THE_WAY = 1 / 400
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -108,9 +111,11 @@ class _Chunk:
             values = self._extreme(pieces, grid)
         cells = self.w.swapaxes(0, 1).reshape(slots.size, -1)[:, : self.count]
         final = cells[slots.values : slots.values + layout.compared].copy()
-        scales = layout.scales(cells[slots.peaks : slots.gaps])
-        gaps = cells[slots.gaps : slots.params] / (scales + np.finfo(float).tiny)
-        gap = np.fmax.reduce(gaps, axis=0)
+        scales = layout.scales(cells[slots.peaks : slots.checks])
+        gaps = cells[slots.gaps : slots.params]
+        if task.measure == "final":
+            gaps = np.fmax(np.abs(final - cells[slots.checks : slots.gaps]), _ON_THE_WAY * gaps)
+        gap = np.fmax.reduce(gaps / (scales + np.finfo(float).tiny), axis=0)
         gap[~np.isfinite(cells[: slots.values]).all(axis=0)] = np.inf
         return Pass(final[task.column] if values is None else values, final, gap)
 

@@ -43,3 +43,8 @@ def codes(result):
     if isinstance(result, dict):
         return [warning["code"] for warning in result["warnings"]]
     return [notice.code for notice in result.notices]
+
+
+def span(name, low, high, count=None):
+    """An item of `vary`."""
+    return {"name": name, "from": low, "to": high} | ({"count": count} if count else {})
