@@ -10,7 +10,7 @@ from pathlib import Path
 from flask import Flask
 
 from web.exchange import MAX_BODY_BYTES, install_error_handlers
-from web.routes import analysis, models, page, simulation
+from web.routes import analysis, explore, models, page, simulation
 
 
 def create_app(overrides: Mapping[str, object] | None = None) -> Flask:
@@ -20,7 +20,7 @@ def create_app(overrides: Mapping[str, object] | None = None) -> Flask:
     app = Flask(__name__, root_path=str(Path(__file__).resolve().parent))
     app.config.update(MAX_CONTENT_LENGTH=MAX_BODY_BYTES, **(overrides or {}))
     install_error_handlers(app)
-    for feature in (page, models, simulation, analysis):
+    for feature in (page, models, simulation, analysis, explore):
         app.register_blueprint(feature.blueprint)
     return app
 

@@ -7,7 +7,7 @@ import os
 import platform
 import sys
 
-NAMES = ("engine", "routes", "page")
+NAMES = ("engine", "routes", "page", "maps")
 
 
 def main(names: list[str]) -> None:

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import http.client
 import json
+import math
+import re
 import time
+from pathlib import Path
 from urllib.parse import urlsplit
 
 
@@ -30,3 +33,10 @@ class Client:
         while time.monotonic() < end:
             self.send(route, body)
             time.sleep(0.05)
+
+
+def peak_megabytes(pid: int, field: str = "VmHWM") -> float:
+    """A process's memory, which only Linux reports in this way; `VmRSS` gives its present size."""
+    status = Path(f"/proc/{pid}/status")
+    found = re.search(rf"{field}:\s*(\d+)", status.read_text()) if status.exists() else None
+    return int(found[1]) / 1024 if found else math.nan

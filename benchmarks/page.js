@@ -31,18 +31,3 @@ export async function sliderAndBare(rounds) {
   }
   return [slider, bare];
 }
-
-/**
- * A whole request for the analysis, each at other values.
- * @param {number} rounds
- */
-export async function analysis(rounds) {
-  const times = [];
-  for (let round = 0; round < rounds; round++) {
-    const body = JSON.stringify({ model: "eseiar", params: { phi1: 20 + round / 100 } });
-    const start = performance.now();
-    await (await fetch("analisis", { method: "POST", body })).json();
-    times.push(performance.now() - start);
-  }
-  return times;
-}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import statistics
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from benchmarks.client import Client
-from benchmarks.timing import Row
+from benchmarks.timing import Row, medians
 from scripts.chromium import launch
 from scripts.serving import serving
 
@@ -31,7 +32,7 @@ def measure() -> Iterator[Row]:
         page.wait_for_timeout(1000)
         slider, bare = map(statistics.median, page.evaluate("timed.sliderAndBare(60)"))
         yield Row("Slider event to redrawn plot", slider, "bare `Plotly.react`", bare, at_most=2)
-        analysis = statistics.median(page.evaluate("timed.analysis(60)"))
-        yield Row(
-            "A warm `/analisis`, from the page", analysis, "bare `Plotly.react`", bare, at_most=1
-        )
+        client, values = Client(server.url), itertools.count(20, 0.01)
+        asked = ({"model": "eseiar", "params": {"phi1": value}} for value in values)
+        (analysis,) = medians(60, lambda: client.send("/analisis", next(asked)))
+        yield Row("A warm `/analisis`", analysis, "bare `Plotly.react`", bare, at_most=1)

@@ -44,6 +44,7 @@ def describe(entry: Entry, language: str) -> Json:
         "definitions": definitions,
         "time": _quantity(entry, "t", model.t_end, POSITIVE, language),
         "presets": [_preset(entry, name, language) for name in model.presets],
+        "views": [{"title": view.title[language], **view.request} for view in entry.views],
         "plots": [_plot(entry, name, plot, language) for name, plot in entry.plots.items()],
         **(
             _matrix_names(entry, language)
@@ -63,6 +64,8 @@ def _names(entry: Entry, model: Model, language: str) -> Json:
     return {
         "source": model.source,
         "coordinates": model.coordinates,
+        "infected": model.infected,
+        "autonomous": model.autonomous,
         "params": [
             _quantity(entry, name, value, model.domain(name), language)
             for name, value in model.params.items()
@@ -84,6 +87,8 @@ def _matrix_names(entry: Entry, language: str) -> Json:
     return {
         "source": None,
         "coordinates": "counts",
+        "infected": [],
+        "autonomous": True,
         "params": [_quantity(entry, name, None, domains[name], language) for name in VITAL_RATES],
         "states": [_quantity(entry, "P", None, NONNEGATIVE, language)],
         "derived": [_quantity(entry, name, None, NONNEGATIVE, language) for name in derived],

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WithJsonSchema
@@ -9,6 +10,8 @@ from pydantic_core import ErrorDetails
 
 from models.errors import Refusal, unknown
 from models.limits import MAX_STEPS, MAX_TOTAL_STEPS
+from models.model import SIGNED
+from models.values import checked_number
 
 SHORTEST_TIME, LONGEST_TIME = 1e-100, 1e100  # so that t_end·steps and t_end/steps stay finite
 
@@ -25,6 +28,13 @@ def _substeps(value: object) -> object:
     return value
 
 
+def _cell(value: object) -> object:
+    if value is None or (isinstance(value, str) and len(value) <= 2000):
+        return value
+    return checked_number(value, SIGNED, "table.rows", "table.rows")
+
+
+Cell = Annotated[float | str | None, BeforeValidator(_cell)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 Number = Annotated[float, Field(allow_inf_nan=False)]
 Initial = Annotated[Any, WithJsonSchema({"type": ["object", "array"]})]
@@ -62,8 +72,20 @@ class PlotRequest(RunRequest):
 FileFormat = Literal["csv", "csv_es", "xlsx"]
 
 
+class GivenTable(Schema):
+    """A result that the client already has, such as a map gathered in pieces."""
+
+    name: Annotated[str, Field(max_length=40)] = "table"
+    columns: Annotated[
+        list[Annotated[str, Field(max_length=200)]], Field(min_length=1, max_length=1000)
+    ]
+    rows: list[Annotated[list[Cell], Field(max_length=1000)]]
+    notes: Annotated[list[Annotated[str, Field(max_length=2000)]], Field(max_length=50)] = []
+
+
 class ExportRequest(RunRequest):
     format: FileFormat = "csv"
+    table: GivenTable | None = None
 
 
 class AnalysisRequest(RunRequest):
@@ -114,7 +136,12 @@ def validated(schema: type[S], data: object) -> S:
 
 
 def _refusal(schema: type[Schema], fault: ErrorDetails) -> Refusal:
-    path = [str(part) for part in fault["loc"]]
+    # Where a value may be of several types, pydantic adds the type that it tried to the path.
+    path = [
+        str(part)
+        for part in fault["loc"]
+        if not re.match(r"constrained-|literal\[|function-", str(part))
+    ]
     field, context = ".".join(path), fault.get("ctx", {})
     if not path:
         return Refusal("not_a_request", given=fault["input"])

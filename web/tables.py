@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from models.arithmetic import Array
-from models.errors import Notice
 from models.model import Coordinates, Model
+from solvers.simulate import table_steps
 from solvers.trajectory import Trajectory
 from web.describe import title_of
 from web.figures.style import quantity_of
 from web.runs import Run
+from web.schemas import GivenTable
 from web.sheets import Cell, Sheet
 from web.wording import say, warnings_json
 
@@ -23,7 +24,7 @@ def table_rows(result: Trajectory, coordinates: Coordinates) -> Array:
 
 def run_sheets(run: Run, result: Trajectory, coordinates: Coordinates, lang: str) -> list[Sheet]:
     rows = table_rows(result, coordinates)
-    facts: dict[str, Cell] = {
+    facts: Mapping[str, Cell] = {
         "t_end": float(result.times[-1]),
         "steps": len(result.times) - 1,
         "method": result.method,
@@ -33,11 +34,24 @@ def run_sheets(run: Run, result: Trajectory, coordinates: Coordinates, lang: str
     }
     return [
         Sheet(say("labels", "data", lang), ("t", *result.columns), rows),
-        model_sheet(run, facts, result.notices, lang),
+        model_sheet(
+            run, facts, [str(item["message"]) for item in warnings_json(result.notices, lang)], lang
+        ),
     ]
 
 
-def model_sheet(run: Run, facts: dict[str, Cell], notices: Iterable[Notice], lang: str) -> Sheet:
+def given_sheets(run: Run, table: GivenTable, lang: str) -> list[Sheet]:
+    end = table_steps(run.setting, run.options) if run.entry.model.discrete else run.setting.t_end
+    facts: Mapping[str, Cell] = {
+        "t_end": end,
+        "method": run.options.method,
+        "substeps": run.options.substeps,
+    }
+    data = Sheet(say("labels", "data", lang), table.columns, table.rows)
+    return [data, model_sheet(run, facts, table.notes, lang)]
+
+
+def model_sheet(run: Run, facts: Mapping[str, Cell], notes: Iterable[str], lang: str) -> Sheet:
     """All that is needed to make the result again. The keys of `facts` are labels."""
 
     def word(key: str) -> str:
@@ -48,7 +62,7 @@ def model_sheet(run: Run, facts: dict[str, Cell], notices: Iterable[Notice], lan
         (word("model"), entry.id, title_of(entry, lang)),
         (word("preset"), run.preset),
         *((word(key), value) for key, value in facts.items()),
-        *((word("warning"), str(item["message"])) for item in warnings_json(notices, lang)),
+        *((word("warning"), note) for note in notes),
     ]
     for heading, values in (("parameters", run.setting.params), ("initial", run.setting.initial)):
         rows += [(), (word(heading),)]

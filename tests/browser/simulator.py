@@ -76,3 +76,10 @@ class Simulator:
         with self.page.expect_download() as started:
             self.page.locator(selector).click()
         return Path(started.value.path()).read_bytes()
+
+    def click_at(self, chart, x, y):
+        """Clicks at a point of a chart's data."""
+        self.page.locator(chart).scroll_into_view_if_needed()
+        area = self.page.locator(f"{chart} .nsewdrag").bounding_box()
+        left = area["x"] + self.chart(f"_fullLayout.xaxis.d2p({x})", chart)
+        self.page.mouse.click(left, area["y"] + self.chart(f"_fullLayout.yaxis.d2p({y})", chart))

@@ -2,13 +2,6 @@ import pytest
 from playwright.sync_api import expect
 
 
-def click_at(app, chart, x, y):
-    app.page.locator(chart).scroll_into_view_if_needed()
-    area = app.page.locator(f"{chart} .nsewdrag").bounding_box()
-    left = area["x"] + app.chart(f"_fullLayout.xaxis.d2p({x})", chart)
-    app.page.mouse.click(left, area["y"] + app.chart(f"_fullLayout.yaxis.d2p({y})", chart))
-
-
 def test_the_sentence_follows_the_slider(visit):
     app = visit()
     verdict = app.page.locator("#verdict")
@@ -55,11 +48,11 @@ def test_a_click_launches_an_orbit_or_starts_beside_an_equilibrium(visit):
     app = visit("lotka_volterra")
     pane = app.tab("phase")
     expect(pane.locator("#portrait .legend")).to_contain_text("x′ = 0")
-    click_at(app, "#portrait", 50, 20)
+    app.click_at("#portrait", 50, 20)
     expect(pane.locator("#portrait .legend")).to_contain_text("Other orbits")
     start = app.chart("data.find((t) => t.name === 'Other orbits').x[0]", "#portrait")
     assert start == pytest.approx(50, abs=0.5)
-    click_at(app, "#portrait", 33.33, 19.64)
+    app.click_at("#portrait", 33.33, 19.64)
     expect(app.box("initial.x")).to_have_value("34")
 
 

@@ -12,6 +12,7 @@ from models.catalog import catalog, find_entry
 from models.errors import Refusal
 from web.describe import brief, describe
 from web.exchange import dumps, language
+from web.figures import style
 from web.wording import messages, refusal_message
 
 blueprint = Blueprint("page", __name__)
@@ -29,6 +30,11 @@ def index() -> Response:
         entry, problem = find_entry(FIRST_MODEL), refusal_message(refusal, lang)
     words = messages("page", lang)
     boot = {"lang": lang, "words": words, "model": describe(entry, lang), "problem": problem}
+    boot["look"] = {
+        "layout": style.layout(lang, style.axis(""), style.axis("")),
+        "palette": style.PALETTE,
+        "colour_bar": style.COLOUR_BAR,
+    }
     page = render_template(
         "index.html",
         lang=lang,

@@ -14,7 +14,7 @@ from web.figures.run import View, find_plot, lyapunov_figure, run_figure
 from web.runs import checked_coordinates, equations_of, make_run
 from web.schemas import ExportRequest, PlotRequest, RunRequest
 from web.sheets import download
-from web.tables import run_sheets, table_rows
+from web.tables import given_sheets, run_sheets, table_rows
 from web.wording import warnings_json
 
 blueprint = Blueprint("simulation", __name__)
@@ -64,9 +64,14 @@ def plot() -> Response:
 def export() -> Response:
     asked = read_body(ExportRequest)
     run = make_run(asked)
+    name = f"dinapob-{run.entry.id or 'model'}"
+    if asked.table is not None:
+        return download(
+            given_sheets(run, asked.table, language()), asked.format, f"{name}-{asked.table.name}"
+        )
     result = run.solve()
     coordinates = checked_coordinates(result, asked.coordinates)
     sheets = run_sheets(run, result, coordinates, language())
-    response = download(sheets, asked.format, f"dinapob-{run.entry.id or 'model'}")
+    response = download(sheets, asked.format, name)
     response.headers["X-Dinapob-Warnings"] = ",".join(notice.code for notice in result.notices)
     return response

@@ -5,6 +5,8 @@ import { button, element, freshId } from "../core/dom.js";
 import { typeset } from "../core/maths.js";
 import { readings, written } from "../core/numbers.js";
 
+const BOX_WIDTH = 9; // characters
+
 /**
  * @typedef {object} FieldOptions
  * @property {string} field its path in a request, where the server's refusals point
@@ -53,7 +55,8 @@ export function numberField(options) {
    * @param {number} [digits]
    */
   function show(value, digits) {
-    box.value = written(value, boot.lang, digits);
+    const fitting = [6, 5, 4, 3].find((count) => written(value, boot.lang, count).length <= BOX_WIDTH);
+    box.value = written(value, boot.lang, digits ?? fitting);
     remark(null);
   }
 

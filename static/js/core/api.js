@@ -28,6 +28,7 @@ async function exchange(route, options, read) {
     if (response.ok) return await read(response);
     ({ error } = await response.json());
   } catch {
+    options.signal?.throwIfAborted();
     throw unreachable();
   }
   throw error ? new Refusal(error) : unreachable();
@@ -49,9 +50,10 @@ export const get = (route) => exchange(`${route}?lang=${boot.lang}`, {}, (respon
 /**
  * @param {string} route
  * @param {object} body
+ * @param {AbortSignal} [signal]
  * @returns {Promise<any>}
  */
-export const post = (route, body) => exchange(route, posting(body), (response) => response.json());
+export const post = (route, body, signal) => exchange(route, { ...posting(body), signal }, (response) => response.json());
 
 /**
  * Saves the file that a route answers with, under the name that it gives.

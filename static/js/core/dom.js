@@ -102,3 +102,18 @@ export function chooser(label, choices, chosen, onChange) {
   select.addEventListener("change", () => onChange(select.value));
   return element("div", { class: "chooser" }, element("label", { for: select.id }, label), select);
 }
+
+/** @param {{name: string, label: string}[]} quantities */
+export const choicesOf = (quantities) => quantities.map(({ name, label }) => ({ id: name, title: label ? `${name} · ${label}` : name }));
+
+/**
+ * Draws the controls within `area` again, and gives the focus to the one in the same place.
+ * @param {HTMLElement} area
+ * @param {() => void} redraw
+ */
+export function keepingFocus(area, redraw) {
+  const controls = () => /** @type {HTMLElement[]} */ ([...area.querySelectorAll("button, input, select")]);
+  const place = controls().findIndex((control) => control === document.activeElement);
+  redraw();
+  controls()[place]?.focus({ preventScroll: true });
+}

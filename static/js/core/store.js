@@ -11,6 +11,7 @@ import { boot } from "./boot.js";
  * @property {Values} values
  * @property {{method: string, steps: number, substeps: number | "auto"}} solver
  * @property {{plot: string, coordinates: Coordinates, log: boolean}} view
+ * @property {Record<string, any>} tabs what each tab has been asked for, by its name
  */
 
 /**
@@ -38,6 +39,7 @@ export function startingState(model, presetId) {
     values: structuredClone({ params, initial, t_end }),
     solver: { method: "rk4", steps: 500, substeps: "auto" },
     view: { plot: model.plots[0].id, coordinates: model.plots[0].coordinates, log: false },
+    tabs: {},
   };
 }
 

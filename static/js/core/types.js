@@ -51,6 +51,9 @@
  * @property {Quantity[]} states
  * @property {Quantity[]} derived
  * @property {{source: string | null, target: string | null, latex: string}[]} flows
+ * @property {string[]} infected
+ * @property {boolean} autonomous
+ * @property {any[]} views ready-made explorations
  * @property {Preset[]} presets
  * @property {NamedPlot[]} plots
  * @property {Warning[]} warnings

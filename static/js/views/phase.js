@@ -2,7 +2,7 @@
 
 import { post } from "../core/api.js";
 import { say } from "../core/boot.js";
-import { button, byId, chooser, element, fill, hint, section } from "../core/dom.js";
+import { button, byId, choicesOf, chooser, element, fill, hint, keepingFocus, section } from "../core/dom.js";
 import { on, runRequest, setValues, state } from "../core/store.js";
 import { chartPlace, drawChart, onPlaneClick, pixelsOf } from "./chart.js";
 import { showWarnings } from "./messages.js";
@@ -10,9 +10,6 @@ import { liveTab, offerTab } from "./tabs.js";
 
 const MOST_ORBITS = 30;
 const NEAR = 12; // pixels within which a click is on an equilibrium
-
-/** @param {import("../core/types.js").Quantity[]} quantities */
-export const choicesOf = (quantities) => quantities.map(({ name, label }) => ({ id: name, title: label ? `${name} · ${label}` : name }));
 
 export function setUpPhase() {
   /** @type {{x?: string, y?: string, orbits: number[][]}} */
@@ -43,7 +40,7 @@ export function setUpPhase() {
       chooser(say("axis_x"), choices, x, (id) => ask({ x: id, y: id === y ? x : x === y ? id : y, orbits: [] })),
       chooser(say("axis_y"), others, y, (id) => ask({ x, y: id, orbits: [] })),
     ];
-    fill(toolbar, ...(choices.length > 1 ? axes : []), clear);
+    keepingFocus(toolbar, () => fill(toolbar, ...(choices.length > 1 ? axes : []), clear));
   }
 
   const refresh = liveTab("phase", async () => {

@@ -11,7 +11,7 @@ import { liveTab } from "./tabs.js";
  * @param {ReturnType<typeof runRequest>} run
  * @param {import("../core/types.js").Warning[]} warnings
  */
-export function caption({ params }, warnings) {
+function caption({ params }, warnings) {
   const values = Object.entries(params).map(([name, value]) => `${name} = ${JSON.stringify(value)}`);
   return [values.join("; "), ...warnings.map(({ message }) => message)].join(". ");
 }

@@ -1,0 +1,125 @@
+// The bifurcation diagram: the branches first, and then the cycles or a map's orbits.
+
+import { post } from "../core/api.js";
+import { say } from "../core/boot.js";
+import { choicesOf, chooser, element, toggle } from "../core/dom.js";
+import { shown } from "../core/maths.js";
+import { state } from "../core/store.js";
+import { chartPlace, drawChart, onPlaneClick } from "../views/chart.js";
+import { INK, column, figure, line, palette, points, upright } from "../views/figures.js";
+import { saveButtons } from "../views/saving.js";
+import { clicked } from "./gather.js";
+import { knobTitle, moveTo, valueOf } from "./knobs.js";
+import { rangeControls } from "./settings.js";
+
+/** @import { Mode, Range, Settings } from "./settings.js" */
+
+const STROKES = {
+  stable: { color: palette.blue, width: 3.5 },
+  unstable: { color: palette.red, dash: "dash", width: 2.5 },
+  neutral: { color: palette.green, dash: "dashdot" },
+  undecided: { color: palette.pink, dash: "dashdot" },
+  unfeasible: { color: palette.grey, dash: "dot", width: 1.5 },
+};
+
+/**
+ * One trace for each kind of stretch. A bifurcation ends the stretch before it, so a stretch
+ * between two points is of the kind of the second.
+ * @param {any[]} branches
+ * @param {Settings} chosen
+ */
+function stretches(branches, { output, unfeasible }) {
+  return Object.entries(STROKES).toReversed().flatMap(([kind, stroke]) => {
+    const [x, y] = /** @type {(number | null)[][]} */ ([[], []]);
+    for (const { at, states, stability, feasible } of branches) {
+      /** @param {number} i */
+      const belongs = (i) => i > 0 && i < at.length && kind === (feasible[i] && feasible[i - 1] ? stability[i] : "unfeasible");
+      for (let i = 0; i < at.length; i++) {
+        if (!belongs(i) && !belongs(i + 1)) continue;
+        x.push(at[i], ...(belongs(i + 1) ? [] : [null]));
+        y.push(states[output][i], ...(belongs(i + 1) ? [] : [null]));
+      }
+    }
+    return x.length > 0 && (unfeasible || kind !== "unfeasible") ? [line(say(kind), x, y, stroke.color, stroke)] : [];
+  });
+}
+
+/**
+ * @param {any} diagram
+ * @param {Settings} chosen
+ */
+function diagramFigure(diagram, chosen) {
+  const { output, unfeasible, vary: [{ name, from, to }] } = chosen;
+  const traces = /** @type {any[]} */ ([]);
+  const late = diagram.orbits?.states[output];
+  if (late) {
+    const pairs = /** @type {number[]} */ (diagram.orbits.at).flatMap((at, i) => [...new Set(late[i].map((/** @type {number?} */ y) => y?.toPrecision(3)))].filter(Boolean).map((y) => [at, Number(y)]));
+    traces.push({ ...points(say("late_values"), pairs.map(([x]) => x), pairs.map(([, y]) => y), { color: INK, size: 1.5 }), hoverinfo: "skip" });
+  }
+  traces.push(...stretches(diagram.branches, chosen));
+  const cycles = /** @type {any[]} */ (diagram.cycles);
+  if (cycles.length > 0) {
+    const extent = cycles.flatMap(({ low, high }) => [low[output], high[output], null]);
+    traces.push({ ...line(say("stable_cycles"), cycles.flatMap(({ at }) => [at, at, null]), extent, palette.green, { width: 1 }), mode: "lines+markers" });
+  }
+  const special = /** @type {any[]} */ ([...diagram.points, ...(unfeasible ? diagram.unfeasible_points : [])]);
+  const marks = points("", special.map(({ at }) => at), special.map((point) => point.state[output]), { color: INK, size: 11 });
+  traces.push({ ...marks, mode: "markers+text", text: special.map(({ kind }) => say(`point_${kind}`)), textposition: "top left", showlegend: false, cliponaxis: false });
+  const { title } = column(state.model, output);
+  const yaxis = diagram.coordinates === "shares" ? say("in_shares", { title }) : title;
+  return figure(traces, { title: knobTitle(name), range: [from, to] }, { title: yaxis, zeroline: false }, { showlegend: true, shapes: [upright(valueOf(name))] });
+}
+
+/**
+ * @param {any} diagram
+ * @param {string} name
+ */
+function diagramTable({ branches, points: special, cycles, orbits }, name) {
+  const states = state.model.states.map((quantity) => quantity.name);
+  /** @type {(kind: string, at: number, values: Record<string, number>) => any[]} */
+  const row = (kind, at, values) => [kind, at, ...states.map((key) => values[key] ?? null)];
+  /** @type {(lists: Record<string, any>, pick: (list: any) => number) => Record<string, number>} */
+  const each = (lists, pick) => Object.fromEntries(Object.entries(lists).map(([key, list]) => [key, pick(list)]));
+  const rows = [
+    ...special.map((/** @type {any} */ point) => row(say(`point_${point.kind}`), point.at, point.state)),
+    ...branches.flatMap((/** @type {any} */ branch, /** @type {number} */ index) =>
+      /** @type {number[]} */ (branch.at).map((at, i) => [...row(`${say("branch")} ${index + 1}`, at, each(branch.states, (list) => list[i])), say(branch.stability[i]), say(branch.feasible[i] ? "yes" : "no")]),
+    ),
+    ...cycles.flatMap((/** @type {any} */ { at, low, high }) => [low, high].map((values) => row(say("stable_cycles"), at, values))),
+    .../** @type {number[]} */ (orbits?.at ?? []).flatMap((at, i) => Array.from({ length: 16 }, (_, k) => row(say("late_values"), at, each(orbits.states, (list) => list[i].at(k - 16))))),
+  ];
+  return { name: `bifurcation-${name}`, columns: [say("branch"), name, ...states, say("stability"), say("feasible")], rows };
+}
+
+/** @returns {Mode} */
+export function bifurcationMode() {
+  const chart = chartPlace("bifurcation", "medium");
+  /** @type {Range} */
+  let range;
+  onPlaneClick(chart, (x) => moveTo(clicked(range, x)));
+  return {
+    place: element("div", {}, chart),
+    axes: 1,
+    controls: (chosen, change) => [
+      rangeControls(chosen, 0, say("vary"), change),
+      chooser(say("state"), choicesOf(state.model.states), chosen.output, (output) => change({ output })),
+      toggle(say("show_unfeasible"), chosen.unfeasible, (unfeasible) => change({ unfeasible })),
+    ],
+    async calculate({ run, chosen, work, paint, report }) {
+      [range] = chosen.vary;
+      const revision = JSON.stringify([state.model.id, range, chosen.output, chosen.unfeasible]);
+      /** @param {boolean} cycles */
+      const ask = async (cycles) => {
+        const answer = await post("bifurcacion", { ...run, vary: [range], cycles }, work.signal);
+        await paint(() => drawChart(chart, diagramFigure(answer, chosen), revision));
+        return answer;
+      };
+      let diagram = await ask(false);
+      work.progress(0.5);
+      if (diagram.may_cycle) diagram = await ask(true);
+      const found = [...new Set(diagram.points.map((/** @type {any} */ { kind, at }) => `${say(`point_${kind}`)}: ${range.name} = ${shown(at, 7)}`))];
+      const list = element("strong", { class: "found" }, found.join(" · ") || say("no_bifurcation"));
+      report(diagram.warnings, saveButtons(run, () => diagramTable(diagram, range.name)), list);
+    },
+  };
+}

@@ -1,0 +1,111 @@
+// The explorer's tab: its modes, and when each must calculate again.
+
+import { say } from "../core/boot.js";
+import { button, byId, element, fill, hint, keepingFocus } from "../core/dom.js";
+import { on, runRequest, setValues, state } from "../core/store.js";
+import { makeJob } from "../views/job.js";
+import { showWarnings } from "../views/messages.js";
+import { liveTab } from "../views/tabs.js";
+import { bifurcationMode } from "./bifurcation.js";
+import { knobs } from "./knobs.js";
+import { manifoldMode } from "./manifold.js";
+import { mapMode } from "./map.js";
+import { sensitivityMode } from "./sensitivity.js";
+import { settings } from "./settings.js";
+import { sweepMode } from "./sweep.js";
+
+/** @import { Mode, Settings } from "./settings.js" */
+
+function offeredModes() {
+  const every = knobs();
+  const hasParameter = every.some(({ initial }) => !initial);
+  const hasEquilibria = state.model.kind === "equations" && state.model.autonomous;
+  const offered = { sweep: true, map: every.length > 1, sensitivity: hasParameter, bifurcation: hasParameter && hasEquilibria, manifold: hasEquilibria };
+  return Object.entries(offered).flatMap(([mode, yes]) => (yes ? [mode] : []));
+}
+
+/**
+ * All that a result depends on. The varied values themselves only move its marker.
+ * @param {Settings} chosen
+ * @param {number} axes
+ */
+function signature(chosen, axes) {
+  const varied = chosen.vary.slice(0, axes).map(({ name }) => name);
+  const fixed = knobs().map(({ name, holder, key }) => (varied.includes(name) ? null : holder[key]));
+  return JSON.stringify([chosen, { ...runRequest(), params: state.values.params.floor, initial: null, preset: null }, fixed]);
+}
+
+export function setUpExplore() {
+  /** @type {Record<string, Mode>} */
+  const modes = { sweep: sweepMode(), map: mapMode(), sensitivity: sensitivityMode(), bifurcation: bifurcationMode(), manifold: manifoldMode() };
+  const [choices, controls, footer] = ["", "compact", "footer"].map((kind) => element("div", { class: `toolbar ${kind}` }));
+  const [about, warnings] = [hint(""), element("div", { class: "warnings" })];
+  const results = element("div", { class: "outcomes" }, footer, warnings, ...Object.values(modes).map(({ place }) => place));
+  const job = makeJob(results, controls);
+  fill(byId("pane-explore"), element("div", { class: "stack tight" }, choices, controls, element("div", { class: "stage-of-job" }, job.bar, results), about));
+  let [calculated, drawnControls] = ["", ""];
+  let repaint = async () => {};
+
+  /** @param {Partial<Settings>} changes */
+  function change(changes) {
+    state.tabs.explore = { ...settings(offeredModes()), ...changes };
+    refresh();
+  }
+
+  /** @param {Settings} chosen */
+  function drawControls(chosen) {
+    const key = JSON.stringify([chosen, state.model.id, knobs().map(({ name }) => name)]);
+    if (key === drawnControls) return;
+    drawnControls = key;
+    const pills = offeredModes().map((mode) =>
+      button(say(`mode_${mode}`), () => change({ mode }), { class: `btn btn-sm btn-plain ${mode === chosen.mode ? "active" : ""}`, "aria-pressed": String(mode === chosen.mode) }),
+    );
+    const questions = state.model.views.map(({ title, params, ...view }) =>
+      button(title, () => {
+        change(view);
+        if (params) setValues({ params });
+      }, { class: "btn btn-sm btn-link" }),
+    );
+    keepingFocus(byId("pane-explore"), () => {
+      fill(choices, element("div", { class: "btn-group flex-wrap" }, ...pills), ...questions);
+      fill(controls, ...modes[chosen.mode].controls(chosen, change));
+    });
+    about.textContent = say(`about_${chosen.mode}`);
+    for (const [name, { place }] of Object.entries(modes)) place.hidden = name !== chosen.mode;
+  }
+
+  const refresh = liveTab("explore", async () => {
+    const chosen = settings(offeredModes());
+    const mode = modes[chosen.mode];
+    drawControls(chosen);
+    if (signature(chosen, mode.axes) === calculated) return repaint();
+    [calculated, repaint] = [signature(chosen, mode.axes), async () => {}];
+    const run = runRequest();
+    fill(footer);
+    showWarnings(warnings, []);
+    void job.start((work) =>
+      mode.calculate({
+        chosen,
+        run,
+        work,
+        async paint(draw) {
+          work.signal.throwIfAborted();
+          repaint = async () => void (await draw());
+          await draw();
+        },
+        report(found, ...children) {
+          work.signal.throwIfAborted();
+          showWarnings(warnings, found);
+          fill(footer, ...children);
+        },
+      }),
+    );
+  });
+
+  function abandon() {
+    job.stop();
+    calculated = "";
+  }
+  on("model", abandon);
+  byId("tab-explore").addEventListener("hidden.bs.tab", () => results.ariaBusy && abandon());
+}
