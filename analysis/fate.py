@@ -10,6 +10,7 @@ from scipy.integrate import odeint
 
 from analysis.dynamics import Dynamics
 from analysis.newton import Starts, newton
+from analysis.search import is_mirage
 from analysis.stability import Equilibrium, classify
 from models.arithmetic import Array
 from solvers.systems import FormulaSystem
@@ -93,6 +94,8 @@ def _caught(
     if any(np.abs(point.x - end).max() <= 1e-6 * scale for point in isolated):
         return None
     point = classify(dynamics, end, continuum=len(isolated) < len(known))
+    if not point.continuum and is_mirage(dynamics, ends)[0]:
+        return None
     if point.growth.all():
         point = classify(dynamics, end)
     return point if _attracts(dynamics, point, x) else None

@@ -90,12 +90,12 @@ def make_outcome(
     column: str | None,
 ) -> Outcome:
     """Checks that the model has such a measure and column, and fills in what was left out."""
+    columns = columns_of(setting)
     allowed: tuple[str, ...]
     if isinstance(setting, MatrixSetting):
-        columns, allowed = matrix_layout(setting).columns, ("growth_rate", *OF_A_RUN)
+        allowed = ("growth_rate", *OF_A_RUN)
     else:
         model = setting.model
-        columns = (*model.states, *model.derived)
         allowed = (*OF_A_RUN, *("equilibrium", *CATEGORIES) * model.autonomous)
         allowed += ("r0",) * bool(model.infected and model.autonomous)
     if column is not None and column not in columns:
@@ -107,6 +107,25 @@ def make_outcome(
         raise Refusal("measure_unavailable", "measure", name=chosen, choices=allowed)
     needs_column = chosen in (*OF_A_RUN, "equilibrium")
     return Outcome(setting, options, chosen, (column or columns[0]) if needs_column else None)
+
+
+def columns_of(setting: Setting | MatrixSetting) -> tuple[str, ...]:
+    if isinstance(setting, MatrixSetting):
+        return matrix_layout(setting).columns
+    return (*setting.model.states, *setting.model.derived)
+
+
+def with_values(
+    setting: Setting | MatrixSetting, changes: Mapping[str, float]
+) -> Setting | MatrixSetting:
+    """The setting with other values for some knobs, by their keys."""
+    if isinstance(setting, MatrixSetting):
+        return _changed_matrix(setting, changes)
+    params, initial = (
+        {name: changes.get(name, value) for name, value in own.items()}
+        for own in (setting.params, setting.initial)
+    )
+    return Setting(setting.model, params, initial, setting.t_end)
 
 
 def knobs(setting: Setting | MatrixSetting, initial: bool = True) -> dict[str, Knob]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,12 +12,14 @@ from analysis.newton import Starts, bordered, newton, newton_step, noise, solve_
 from analysis.reduction import centred_multiple_root
 from analysis.starts import draw_starts, invariant_faces, search_box
 from models.arithmetic import Array, Indices, Mask, evaluate
-from models.expr import walk
+from models.expr import Expr, names_in, walk
+from models.model import Model
 from solvers.deadline import Deadline
 
 MOST_EQUILIBRIA = 200
 _MOST_ROUNDS = 5
 _SURE = 3  # lanes that must reach every equilibrium before the search trusts that none is left
+_FLAT_BEYOND = {"exp": 25, "cosh": 25, "tanh": 12, "erf": 5, "erfc": 5}
 _SINGULAR = 1e-7
 _WIDEST_DOUBT = 1e-3  # as a part of the scale: a root of order 5 is known no better
 
@@ -77,7 +80,7 @@ def _distinct(dynamics: Dynamics, points: Array) -> tuple[Array, Indices, Mask]:
     _, first, hits = np.unique(keys, axis=1, return_index=True, return_counts=True)
     x = points[:, first]
     doubt, singular = _doubt(dynamics, x)
-    real = ~(singular & _is_mirage(dynamics, x, singular))
+    real = ~(singular & is_mirage(dynamics, x))
     order = np.lexsort((doubt.max(axis=0, initial=0), np.count_nonzero(x, axis=0)))
     kept: list[int] = []
     for index in order[real[order]]:
@@ -116,20 +119,23 @@ def scaled_jacobians(dynamics: Dynamics, x: Array) -> Array:
     return np.clip(jacobian / rows, -2, 2).transpose(2, 0, 1) @ dynamics.basis
 
 
-def _is_mirage(dynamics: Dynamics, x: Array, singular: Mask) -> Mask:
+def is_mirage(dynamics: Dynamics, x: Array) -> Mask:
     """Far away, or where exp or tanh has flattened out, a field that only tends to zero rounds to
     it. Such points are no equilibria."""
     mirage = np.abs(x).max(axis=0, initial=0) > 1e7 * dynamics.constants().max(
         initial=dynamics.size
     )
-    if singular.any():
-        values = {**dynamics.setting.params, **dict(zip(dynamics.model.states, x, strict=True))}
-        for node in walk(*dynamics.model.equations):
-            if node.op in ("exp", "tanh", "erf", "erfc", "cosh"):
-                size = np.abs(evaluate(node.args[0], values))
-                flat = size > {"exp": 25, "cosh": 25, "tanh": 12}.get(node.op, 5)
-                mirage |= flat & (np.ndim(size) > 0) & (x != 0).all(axis=0)
+    values = {**dynamics.setting.params, **dict(zip(dynamics.model.states, x, strict=True))}
+    for node in _saturating(dynamics.model):
+        flat = np.abs(evaluate(node.args[0], values)) > _FLAT_BEYOND[node.op]
+        mirage |= flat & (x != 0).all(axis=0)
     return mirage
+
+
+@functools.lru_cache(maxsize=64)
+def _saturating(model: Model) -> list[Expr]:
+    nodes = (node for node in walk(*model.equations) if node.op in _FLAT_BEYOND)
+    return [node for node in nodes if names_in(node) & set(model.states)]
 
 
 def _polished(dynamics: Dynamics, x: Array, singular: Mask) -> Array:

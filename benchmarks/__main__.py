@@ -7,7 +7,7 @@ import os
 import platform
 import sys
 
-NAMES = ("engine", "routes", "page", "maps")
+NAMES = ("engine", "routes", "page", "maps", "fit")
 
 
 def main(names: list[str]) -> None:

@@ -1,0 +1,74 @@
+"""The user's own data: reading it, and fitting a model to it."""
+
+from __future__ import annotations
+
+from flask import Blueprint, Response, request
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from analysis.fitting import Fitter
+from analysis.prediction import Predictor
+from models.errors import Refusal
+from models.limits import MAX_UPLOAD_BYTES
+from solvers.deadline import Deadline
+from web.exchange import answer, language, prefer_language, read_body
+from web.fit_request import FitRequest, free_knobs, observations
+from web.reading.table import Reading, read_table
+from web.runs import make_run
+from web.schemas import validated
+from web.wording import warnings_json
+
+blueprint = Blueprint("data", __name__)
+
+
+@blueprint.post("/datos")
+def data() -> Response:
+    options = request.args.to_dict()
+    if request.mimetype == "multipart/form-data":
+        options |= request.form.to_dict()
+        pasted = options.pop("file", "").encode()
+        content = request.files["file"].read() if "file" in request.files else pasted
+    else:
+        content = request.get_data()
+    prefer_language(options.get("lang"))
+    if len(content) > MAX_UPLOAD_BYTES:
+        raise RequestEntityTooLarge
+    if not content.strip():
+        raise Refusal("empty_file", "file")
+    table = read_table(
+        content, validated(Reading, {key: value or None for key, value in options.items()})
+    )
+    warnings = warnings_json(table.notices, language())
+    return answer(
+        {"columns": table.columns, "rows": table.rows, "read": table.read, "warnings": warnings}
+    )
+
+
+@blueprint.post("/ajuste")
+def fit() -> Response:
+    asked = read_body(FitRequest)
+    run = make_run(asked)
+    seen = observations(run, asked)
+    predictor = Predictor(run.setting, seen, free_knobs(run, asked, len(seen.values)), Deadline())
+    found = Fitter(predictor, asked.free, asked.loss).fit(asked.starts, asked.start)
+    residuals = seen.values - found.fitted
+    series = {
+        name: {
+            "t": seen.times[rows],
+            "observed": seen.values[rows],
+            "fitted": found.fitted[rows],
+            "residual": residuals[rows],
+        }
+        for name, rows in predictor.series.items()
+    }
+    return answer(
+        {
+            "estimates": found.estimates,
+            "sse": float(residuals @ residuals),
+            "loss": asked.loss,
+            "objective": found.objective,
+            "observations": len(residuals),
+            "residuals": series,
+            "starts": found.starts,
+            "warnings": warnings_json(found.notices, language()),
+        }
+    )
