@@ -10,7 +10,7 @@ from pathlib import Path
 from flask import Flask
 
 from web.exchange import MAX_BODY_BYTES, install_error_handlers
-from web.routes import analysis, explore, models, page, simulation
+from web.routes import analysis, data, explore, models, page, simulation
 
 
 def create_app(overrides: Mapping[str, object] | None = None) -> Flask:
@@ -18,9 +18,11 @@ def create_app(overrides: Mapping[str, object] | None = None) -> Flask:
     mimetypes.add_type("text/javascript", ".js")
     mimetypes.add_type("text/css", ".css")
     app = Flask(__name__, root_path=str(Path(__file__).resolve().parent))
-    app.config.update(MAX_CONTENT_LENGTH=MAX_BODY_BYTES, **(overrides or {}))
+    app.config.update(
+        MAX_CONTENT_LENGTH=MAX_BODY_BYTES, MAX_FORM_MEMORY_SIZE=MAX_BODY_BYTES, **(overrides or {})
+    )
     install_error_handlers(app)
-    for feature in (page, models, simulation, analysis, explore):
+    for feature in (page, models, simulation, analysis, explore, data):
         app.register_blueprint(feature.blueprint)
     return app
 

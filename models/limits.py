@@ -9,6 +9,10 @@ MAX_NODES = 20_000
 MAX_CLASSES = 200
 MAX_TABLE_CELLS = 6_000_000  # the most states at the most steps, and nine more columns
 MAX_SWEEP_POINTS = 250_000
+MAX_UPLOAD_BYTES = 5 * 2**20
+MAX_UNPACKED_BYTES = 50 * 2**20
+MAX_ROWS = 50_000
+MAX_COLUMNS = 250
 MAX_SECONDS = 10.0
 
 # A bracket adds at most four levels to a tree, and every pass over a tree is recursive.

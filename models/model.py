@@ -74,6 +74,7 @@ class Model:
     equations: tuple[Expr, ...]
     derived: Mapping[str, Expr] = field(default_factory=dict)
     written: tuple[Expr, ...] = ()
+    written_derived: tuple[Expr, ...] = ()
     definitions: tuple[Definition, ...] = ()
     flows: tuple[Flow, ...] = ()
     infected: tuple[str, ...] = ()

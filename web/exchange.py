@@ -11,10 +11,11 @@ from flask import Flask, Response, g, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTooLarge
 
 from models.errors import Refusal
+from models.limits import MAX_UPLOAD_BYTES
 from web.schemas import S, validated
 from web.wording import LANGUAGES, refusal_message
 
-MAX_BODY_BYTES = 5 * 2**20
+MAX_BODY_BYTES = MAX_UPLOAD_BYTES + 2**16  # with room for a form's wrapping
 _STATUS = {"unknown_model": 404}
 
 
@@ -23,6 +24,11 @@ def language() -> str:
     if "language" not in g:
         g.language = next(tag for tag in _wishes() if tag in LANGUAGES)
     return str(g.language)
+
+
+def prefer_language(asked: object) -> None:
+    if asked in LANGUAGES:
+        g.language = asked
 
 
 def _wishes() -> Iterator[str | None]:
@@ -44,8 +50,7 @@ def read_body(schema: type[S]) -> S:
         data = pydantic_core.from_json(request.get_data().removeprefix(b"\xef\xbb\xbf"))
     except ValueError as error:
         raise Refusal("bad_json", position=str(error).rpartition(" ")[2]) from None
-    if isinstance(data, dict) and data.get("lang") in LANGUAGES:
-        g.language = data["lang"]
+    prefer_language(data.get("lang") if isinstance(data, dict) else None)
     return validated(schema, data)
 
 
@@ -71,7 +76,9 @@ def refuse(refusal: Refusal, status: int | None = None) -> Response:
     if refusal.line is not None:
         error["line"] = refusal.line
     error |= {
-        key: refusal.values[key] for key in ("nearest", "undeclared") if key in refusal.values
+        key: refusal.values[key]
+        for key in ("nearest", "undeclared", "options", "row", "text")
+        if key in refusal.values
     }
     return answer({"error": error}, status or _STATUS.get(refusal.code, 400))
 

@@ -67,9 +67,7 @@ class PlotRequest(RunRequest):
     plot: str | None = None
     output: Literal["div", "figure"] = "div"
     log: bool = False
-
-
-FileFormat = Literal["csv", "csv_es", "xlsx"]
+    extra: Annotated[list[str], Field(max_length=50)] = []
 
 
 class GivenTable(Schema):
@@ -84,7 +82,7 @@ class GivenTable(Schema):
 
 
 class ExportRequest(RunRequest):
-    format: FileFormat = "csv"
+    format: Literal["csv", "csv_es", "xlsx", "python"] = "csv"
     table: GivenTable | None = None
 
 

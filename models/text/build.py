@@ -125,7 +125,8 @@ def _equations(
     if sum(formula.size for formula in (*expanded.values(), *derived.values())) > MAX_NODES:
         last = max((*direct.values(), *rates, *columns), key=lambda entry: entry.line.number)
         raise last.line.refuse("too_many_nodes", limit=MAX_NODES)
-    shown = {**{entry.name: entry for entry in columns}, **scope.definitions}
+    defined = {entry.name for entry in draft.definitions}
+    shown = {**scope.definitions, **{c.name: c for c in columns if c.name not in defined}}
     return Model(
         source=source,
         initial=dict.fromkeys(states, 0.0),
@@ -133,6 +134,7 @@ def _equations(
         equations=tuple(expanded[name] for name in states),
         derived=derived,
         written=tuple(written[name] for name in states),
+        written_derived=tuple(entry.formula for entry in columns),
         definitions=tuple(
             Definition(entry.name, entry.arguments, entry.formula)
             for entry in sorted(shown.values(), key=lambda entry: entry.line.number)

@@ -33,6 +33,7 @@ class View:
     coordinates: Coordinates
     log: bool
     language: str
+    extra: tuple[str, ...] = ()  # further columns, for a plot against time
 
 
 def find_plot(entry: Entry, name: str | None) -> Plot:
@@ -50,6 +51,8 @@ def run_figure(view: View, result: Trajectory) -> Figure:
     names = view.plot.y or result.layout.groups
     if not names and not isinstance(model, MatrixModel):
         names = model.states
+    if view.extra and view.plot.x == "t":
+        names = tuple(dict.fromkeys([*names, *view.extra]))
     series = [result.column(name, view.coordinates) for name in names]
     yaxis = style.axis(_unit_title(view, result, names), rangemode="tozero")
     if view.log:

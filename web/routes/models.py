@@ -1,4 +1,4 @@
-"""The catalogue."""
+"""The catalogue, and the description of a typed model."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ from flask import Blueprint, Response
 
 from models.catalog import catalog, find_entry
 from web.describe import brief, describe
-from web.exchange import answer, language
+from web.exchange import answer, language, read_body
+from web.runs import entry_of
+from web.schemas import RunRequest
 
 blueprint = Blueprint("models", __name__)
 
@@ -19,3 +21,9 @@ def listing() -> Response:
 @blueprint.get("/modelos/<model_id>")
 def one(model_id: str) -> Response:
     return answer(describe(find_entry(model_id), language()))
+
+
+@blueprint.post("/modelos")
+def typed() -> Response:
+    entry = entry_of(read_body(RunRequest))
+    return answer(describe(entry, language()))

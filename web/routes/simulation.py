@@ -6,6 +6,7 @@ import orjson
 from flask import Blueprint, Response, request
 
 from analysis.lyapunov import lyapunov_values
+from models.errors import unknown
 from solvers.trajectory import Trajectory
 from web import legacy
 from web.exchange import answer, dumps, language, read_body
@@ -13,7 +14,8 @@ from web.figures.embed import div_string
 from web.figures.run import View, find_plot, lyapunov_figure, run_figure
 from web.runs import checked_coordinates, equations_of, make_run
 from web.schemas import ExportRequest, PlotRequest, RunRequest
-from web.sheets import download
+from web.script import python_script
+from web.sheets import attachment, download
 from web.tables import given_sheets, run_sheets, table_rows
 from web.wording import warnings_json
 
@@ -50,7 +52,9 @@ def plot() -> Response:
     chosen = find_plot(run.entry, asked.plot)
     result = run.solve()
     coordinates = checked_coordinates(result, asked.coordinates or chosen.coordinates)
-    view = View(run.entry, chosen, coordinates, asked.log, language())
+    for name in set(asked.extra) - set(result.columns):
+        raise unknown("unknown_column", "extra", name, result.columns)
+    view = View(run.entry, chosen, coordinates, asked.log, language(), tuple(asked.extra))
     if chosen.formula is None:
         figure = dumps(run_figure(view, result))
     else:
@@ -65,6 +69,8 @@ def export() -> Response:
     asked = read_body(ExportRequest)
     run = make_run(asked)
     name = f"dinapob-{run.entry.id or 'model'}"
+    if asked.format == "python":
+        return attachment(python_script(run, language()).encode(), name, "py", "text/x-python")
     if asked.table is not None:
         return download(
             given_sheets(run, asked.table, language()), asked.format, f"{name}-{asked.table.name}"

@@ -3,7 +3,7 @@
 import { say } from "../core/boot.js";
 import { button, element, toggle } from "../core/dom.js";
 import { announce, state } from "../core/store.js";
-import { numberField } from "./number-field.js";
+import { entryBox, matrixEditor } from "./matrix.js";
 import { slider } from "./slider.js";
 
 const MOST_CLASSES = 200;
@@ -61,22 +61,13 @@ function ageClass(index) {
     "aria-label": say("remove_class", { n: index + 1 }),
     disabled: initial.length === 1,
   });
-  const count = numberField({
-    field: `initial.${index}`,
-    label: say("initial_count"),
-    value: initial[index],
-    onChange(value) {
-      initial[index] = value;
-      announce("run");
-    },
-  });
   return element(
     "div",
     { class: "age-class", role: "group", "aria-label": title },
     element("div", { class: "class-head" }, title, remove),
     rateSlider("fecundity", index),
     rateSlider(index === initial.length - 1 ? "stay" : "survival", index),
-    count.row,
+    entryBox(initial, index, { field: `initial.${index}`, label: say("initial_count") }),
   );
 }
 
@@ -87,6 +78,7 @@ export function classEditor() {
     else delete params.floor;
     announce("run");
   });
+  if (params.matrix) return [...matrixEditor(), state.model.discrete && floor];
   return [
     element("div", { "data-field": "initial" }, ...Array.from(initial, (_, index) => ageClass(index))),
     button(`+ ${say("add_class")}`, addClass, { id: "add-class", disabled: initial.length >= MOST_CLASSES }),

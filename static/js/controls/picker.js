@@ -11,6 +11,7 @@ const CHANGED = "*"; // no preset has this id
 
 const openChosenModel = latest(async () => {
   const id = selectById("model").value;
+  if (id === "") return announce("own");
   try {
     const model = await get(`modelos/${id}`);
     if (id === selectById("model").value) show(startingState(model));
@@ -26,7 +27,7 @@ function introduce() {
   offer(selectById("preset"), presets, state.preset);
   document.title = `${title} · Dinapob`;
   byId("title").textContent = title;
-  byId("summary").textContent = summary;
+  byId("summary").textContent = summary || say("own_summary");
   byId("provenance").textContent = values && say(`badge_${values}`);
 }
 

@@ -56,6 +56,17 @@ export const get = (route) => exchange(`${route}?lang=${boot.lang}`, {}, (respon
 export const post = (route, body, signal) => exchange(route, { ...posting(body), signal }, (response) => response.json());
 
 /**
+ * @param {string} route
+ * @param {Blob} file
+ * @param {Record<string, string>} options
+ * @returns {Promise<any>}
+ */
+export function upload(route, file, options) {
+  const query = new URLSearchParams({ ...options, lang: boot.lang });
+  return exchange(`${route}?${query}`, { method: "POST", body: file.slice() }, (response) => response.json());
+}
+
+/**
  * Saves the file that a route answers with, under the name that it gives.
  * @param {string} route
  * @param {object} body

@@ -17,8 +17,9 @@ import { boot } from "./boot.js";
 /**
  * `model`: another model is on show. `values`: the values were replaced, so the controls must be
  * drawn again. `run`: the numbers will differ. `view`: the same numbers are wanted in another way.
- * `drawn`: the main plot has answered, so slower views may start.
- * @typedef {"model" | "values" | "run" | "view" | "drawn"} Topic
+ * `drawn`: the main plot has answered, so slower views may start. `own`: the user wants to type
+ * a model.
+ * @typedef {"model" | "values" | "run" | "view" | "drawn" | "own"} Topic
  */
 
 const topics = new EventTarget();

@@ -3,6 +3,7 @@
 import { say } from "../core/boot.js";
 import { byId, element, fill } from "../core/dom.js";
 import { on, state } from "../core/store.js";
+import { offerTab } from "./tabs.js";
 
 function draw() {
   const { credit, values, notes } = state.model;
@@ -13,4 +14,5 @@ function draw() {
 
 export function setUpAbout() {
   on("model", draw);
+  offerTab("about", ({ id }) => id !== null);
 }

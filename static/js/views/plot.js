@@ -14,11 +14,23 @@ function markAll(refusal) {
   markField(byId("params").parentElement ?? document, refusal);
 }
 
+/**
+ * @typedef {object} Overlay Something else that is drawn on the main plot.
+ * @property {() => string[]} [columns] columns that the plot must show for it
+ * @property {(figure: import("../core/types.js").Figure, asked: Record<string, any>) => unknown} draw
+ */
+
+/** @type {Overlay[]} */
+export const overlays = [];
+
 const refresh = latest(async () => {
   const { model } = state;
   const { plot, coordinates, log } = state.view;
   try {
-    const answer = await post("grafica", { ...runRequest(), plot, coordinates, log, output: "figure" });
+    const asked = { plot, coordinates, log, extra: overlays.flatMap(({ columns }) => columns?.() ?? []), output: "figure" };
+    const answer = await post("grafica", { ...runRequest(), ...asked });
+    if (model !== state.model) return;
+    for (const overlay of overlays) await overlay.draw(answer.figure, asked);
     if (model !== state.model) return;
     // A series stays hidden across counts, shares and log, but a zoom would then make no sense.
     const series = `${model.id}/${plot}`;

@@ -1,0 +1,26 @@
+// What survives a change to a model's text.
+
+import { startingState } from "../core/store.js";
+
+/** @import { State } from "../core/store.js" */
+
+/**
+ * The state for `model`, keeping each slider's place unless the text has changed that very value.
+ * @param {State} before
+ * @param {import("../core/types.js").Model} model
+ * @returns {State}
+ */
+export function carriedOver(before, model) {
+  const next = startingState(model);
+  const written = startingState(before.model).values;
+  for (const section of /** @type {const} */ (["params", "initial"])) {
+    for (const [name, value] of Object.entries(next.values[section])) {
+      if (written[section][name] === value) next.values[section][name] = before.values[section][name];
+    }
+  }
+  if (written.t_end === next.values.t_end && model.discrete === before.model.discrete) next.values.t_end = before.values.t_end;
+  const sameKind = model.coordinates === before.model.coordinates;
+  const plot = model.plots.find(({ id }) => id === before.view.plot);
+  if (plot && sameKind && (plot.has_shares || before.view.coordinates === "counts")) next.view = before.view;
+  return { ...next, solver: before.solver, tabs: before.tabs };
+}

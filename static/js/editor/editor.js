@@ -1,0 +1,140 @@
+// The editor: as its text changes, the model on show follows.
+
+import { asRefusal, download, post, saveFile } from "../core/api.js";
+import { say } from "../core/boot.js";
+import { button, byId, element, fill, hint, selectById } from "../core/dom.js";
+import { chooseFile, readText, recall, remember } from "../core/files.js";
+import { latest } from "../core/latest.js";
+import { aligned } from "../core/maths.js";
+import { on, runRequest, show, startingState, state } from "../core/store.js";
+import { markStale, tell } from "../views/messages.js";
+import { carriedOver } from "./carry.js";
+
+const PAUSE = 250; // milliseconds without a key, after which the text is read
+const LARGEST_FILE = 200_000; // bytes
+const EXAMPLE = `par beta=0.5, gamma=0.1
+init S=990, I=10, R=0
+
+N = S + I + R
+S -> I : beta*S*I/N
+I -> R : gamma*I
+
+infected I
+@ total=100
+`;
+
+const box = /** @type {HTMLTextAreaElement} */ (byId("source"));
+let typingTimer = 0;
+let related = true; // whether the text grew out of the model on show, whose sliders it then keeps
+
+/** @param {number} [atFault] */
+function numberLines(atFault) {
+  const lines = box.value.split("\n").slice(0, 5000);
+  fill(byId("line-numbers"), ...lines.map((_, at) => element("div", { class: at + 1 === atFault && "at-fault" }, String(at + 1))));
+  byId("line-numbers").scrollTop = box.scrollTop;
+}
+
+/** @param {import("../core/dom.js").Child[]} notes */
+function annotate(...notes) {
+  const earlier = recall("earlier");
+  const back = earlier && earlier !== box.value && button(say("undo_replace"), () => replaceText(earlier), { class: "btn btn-sm btn-link p-0" });
+  fill(byId("editor-notes"), ...notes, back);
+}
+
+/** @param {import("../core/api.js").Refusal} refusal */
+function showFault(refusal) {
+  const names = /** @type {string[] | undefined} */ (refusal.details.undeclared);
+  const declare = () => setText(`par ${names?.map((name) => `${name}=1`).join(", ")}\n${box.value}`);
+  numberLines(refusal.details.line);
+  markStale(byId("plot-frame"), refusal);
+  if (box.value.trim() === "") return annotate(hint(say("editor_empty")), button(say("example"), () => setText(EXAMPLE)));
+  annotate(element("p", { class: "fault" }, refusal.message), names && button(say("declare", { names: names.join(", ") }), declare));
+}
+
+const readModel = latest(async () => {
+  const source = box.value;
+  try {
+    const model = await post("modelos", { source });
+    if (source !== box.value || byId("editor").hidden) return;
+    show(related ? carriedOver(state, model) : startingState(model));
+    related = true;
+    annotate(aligned(model.equations));
+  } catch (error) {
+    if (source === box.value) showFault(asRefusal(error));
+  }
+});
+
+/** @param {string} text */
+function setText(text) {
+  box.value = text;
+  remember("draft", text);
+  numberLines();
+  readModel();
+}
+
+/** Puts another text in the editor. The draft that it displaces can be brought back. @param {string} text */
+function replaceText(text) {
+  const draft = recall("draft") ?? "";
+  if (draft.trim() !== "" && draft !== text) remember("earlier", draft);
+  related = text === state.model.source;
+  setText(text);
+}
+
+/** @param {boolean} open */
+function setOpen(open) {
+  byId("editor").hidden = !open;
+  byId("edit").setAttribute("aria-expanded", String(open));
+  byId("edit").hidden = open || state.model.source === null;
+}
+
+/** @param {File} file */
+export async function openModelFile(file) {
+  if (file.size > LARGEST_FILE) return tell(say("file_too_large", { name: file.name, limit: "200 kB" }));
+  setOpen(true);
+  replaceText(await readText(file));
+}
+
+function close() {
+  setOpen(false);
+  show(state); // the last good model, no longer out of date
+}
+
+export function setUpEditor() {
+  box.addEventListener("input", () => {
+    remember("draft", box.value);
+    numberLines();
+    clearTimeout(typingTimer);
+    typingTimer = setTimeout(readModel, PAUSE);
+  });
+  box.addEventListener("scroll", () => (byId("line-numbers").scrollTop = box.scrollTop));
+  on("model", () => setOpen(!byId("editor").hidden && state.model.id === null));
+  on("own", () => {
+    setOpen(true);
+    related = false;
+    setText(recall("draft") ?? "");
+    box.focus();
+  });
+  byId("edit").addEventListener("click", () => {
+    setOpen(true);
+    selectById("model").value = "";
+    replaceText(state.model.source ?? "");
+    box.focus();
+  });
+  byId("editor-close").addEventListener("click", close);
+  byId("editor-new").addEventListener("click", () => replaceText(""));
+  byId("editor-open").addEventListener("click", () => chooseFile(".ode,.txt,text/plain", openModelFile));
+  byId("editor-save").addEventListener("click", () => saveFile(new Blob([box.value], { type: "text/plain" }), "model.ode"));
+  byId("editor-python").addEventListener("click", () => {
+    const run = state.model.source === box.value ? runRequest() : { source: box.value };
+    download("exportar", { ...run, format: "python" }).catch((error) => tell(asRefusal(error).message));
+  });
+}
+
+/** Whether the editor is open, for a reload to restore. */
+export const isEditing = () => !byId("editor").hidden;
+
+export function resumeEditing() {
+  setOpen(true);
+  related = state.model.id === null;
+  setText(recall("draft") ?? state.model.source ?? "");
+}
