@@ -10,7 +10,7 @@ from pathlib import Path
 from flask import Flask
 
 from web.exchange import MAX_BODY_BYTES, install_error_handlers
-from web.routes import analysis, data, explore, models, page, simulation
+from web.routes import analysis, chance, data, dna, explore, models, page, simulation
 
 
 def create_app(overrides: Mapping[str, object] | None = None) -> Flask:
@@ -22,7 +22,7 @@ def create_app(overrides: Mapping[str, object] | None = None) -> Flask:
         MAX_CONTENT_LENGTH=MAX_BODY_BYTES, MAX_FORM_MEMORY_SIZE=MAX_BODY_BYTES, **(overrides or {})
     )
     install_error_handlers(app)
-    for feature in (page, models, simulation, analysis, explore, data):
+    for feature in (page, models, simulation, analysis, explore, data, chance, dna):
         app.register_blueprint(feature.blueprint)
     return app
 

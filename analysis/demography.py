@@ -59,13 +59,17 @@ def _demography(setting: MatrixSetting) -> Demography:
     right = left = sensitivity = elasticity = None
     if rate:
         right = _perron(matrix, rate, setting.start if len(dominant) > 1 else None)
-    if right is not None and len(dominant) == 1:
+    if right is not None and len(dominant) == 1 and not setting.model.chain:
         left = _perron(matrix.T, rate, None)
         left = left / left[np.flatnonzero(left)[0]]
         sensitivity = np.outer(left, right) / (left @ right)
         elasticity = sensitivity * matrix / rate
     notices = _notices(setting, rate, len(blocks), len(dominant), period, left)
-    net, generation = _generations(setting, rate, left, right) if discrete else (None, None)
+    net, generation = (
+        _generations(setting, rate, left, right)
+        if discrete and not setting.model.chain
+        else (None, None)
+    )
     return Demography(
         growth_rate=rate,
         eigenvalues=values,
@@ -149,6 +153,8 @@ def _notices(
     setting: MatrixSetting, rate: float, blocks: int, dominant: int, period: int, left: Array | None
 ) -> list[Notice]:
     discrete = setting.model.discrete
+    if setting.model.chain:
+        return [Notice("cyclic", {"period": period})] * (period > 1)
     outlives = "matrix" in setting.params and (setting.matrix[1:].sum(axis=0) > 1 + 1e-9).any()
     conditions = [
         (not rate, Notice("no_reproduction")),

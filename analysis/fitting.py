@@ -20,6 +20,7 @@ DEFAULT_STARTS = 6
 _SCREENED = 64  # random points, of which the best become the further starts
 _MOST_EVALUATIONS = 200
 _MOST_RESUMPTIONS = 4
+_SAME = 0.01
 _FAILED = 1e30  # the residual where the model has no solution
 _SINGULAR = 1e-6
 _TANGLED = 0.995  # a correlation beyond which two values cannot be told apart
@@ -51,6 +52,7 @@ class Fitter:
         self.predict, self.names, self.kind = predictor, names, loss
         self.loss, self.data = LOSSES[loss], predictor.data.values
         self.given = np.array([knob.value for knob in predictor.free])
+        self._optima: list[Array] = []
         self.sizes = np.where(self.given == 0, 1.0, np.abs(self.given))
 
     def _residuals(self, model: Array) -> Array:
@@ -83,7 +85,13 @@ class Fitter:
             if np.abs(checked - model).max() <= TOLERANCE * np.abs(checked).max():
                 break
             converged = False
+        self._optima += [start] * converged
         return float((self._residuals(checked) ** 2).sum()), start, converged
+
+    def _stop_if_known(self, x: Array) -> None:
+        """A search that comes this near to an optimum already found would only find it again."""
+        if any((np.abs(x - known) <= _SAME * np.abs(known)).all() for known in self._optima):
+            raise StopIteration
 
     def _search(self, start: Array) -> tuple[Array, Array, bool]:
         predict, model = self.predict, np.empty(0)
@@ -108,6 +116,7 @@ class Fitter:
             xtol=1e-9,
             gtol=None,
             max_nfev=_MOST_EVALUATIONS,
+            callback=self._stop_if_known,
         )
         return done.x, predict.at_last_resolution(done.x), done.status > 0
 

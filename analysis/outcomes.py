@@ -134,6 +134,8 @@ def knobs(setting: Setting | MatrixSetting, initial: bool = True) -> dict[str, K
         found = {k: Knob(k, v, setting.model.domain(k)) for k, v in setting.params.items()}
         states = {k: Knob(k, v, setting.model.domain(k)) for k, v in setting.initial.items()}
     else:
+        if setting.model.chain:  # its rows and its shares must keep their sums
+            raise Refusal("nothing_to_vary", "model")
         found = {}
         for name, value in setting.params.items():
             domain = FRACTION if name in ("survival", "stay") else NONNEGATIVE

@@ -7,7 +7,7 @@ import os
 import platform
 import sys
 
-NAMES = ("engine", "routes", "page", "maps", "fit")
+NAMES = ("engine", "routes", "page", "maps", "fit", "chance")
 
 
 def main(names: list[str]) -> None:

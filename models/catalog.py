@@ -158,7 +158,8 @@ def _model(data: Mapping[str, Any]) -> tuple[Model | MatrixModel, dict[str, Expr
         for name, item in data["presets"].items()
     }
     if "matrix" in data:
-        return MatrixModel(data["matrix"]["discrete"], data["matrix"]["total"], presets), {}
+        kind = data["matrix"]
+        return MatrixModel(kind["discrete"], kind["total"], presets, kind.get("chain", False)), {}
     texts = {name: item["formula"] for name, item in data.get("thresholds", {}).items()}
     texts |= {
         f"{name} needs": item["needs"]

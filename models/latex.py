@@ -98,6 +98,8 @@ def _product(factors: list[Expr]) -> str:
 
 def typeset(model: Model | MatrixModel) -> tuple[list[str], list[str]]:
     """The equations and the definitions, each as `left &= right`."""
+    if isinstance(model, MatrixModel) and model.chain:
+        return [r"m(t+1) &= m(t)\,K"], []
     if isinstance(model, MatrixModel):
         left = "P(t+1)" if model.discrete else r"\frac{dP}{dt}"
         return [rf"{left} &= L\,P(t)"], []

@@ -13,6 +13,7 @@ MAX_UPLOAD_BYTES = 5 * 2**20
 MAX_UNPACKED_BYTES = 50 * 2**20
 MAX_ROWS = 50_000
 MAX_COLUMNS = 250
+MAX_CHANCE_CELLS = 20_000_000  # runs × times × columns
 MAX_SECONDS = 10.0
 
 # A bracket adds at most four levels to a tree, and every pass over a tree is recursive.

@@ -11,12 +11,14 @@ import numpy as np
 from models.arithmetic import Array
 from models.errors import Notice, Refusal, unknown
 from models.limits import MAX_CLASSES
-from models.model import FRACTION, NONNEGATIVE, MatrixModel
+from models.model import FRACTION, NONNEGATIVE, Domain, MatrixModel, Preset
 from models.setting import choose_preset
 from models.values import checked_list, checked_number
 
 VITAL_RATES = ("fecundity", "survival", "stay")
 DEFAULT_CLASS_SIZE = 100.0
+POPULATION_SIZE = Domain(1, 1e15)
+_SUM_SLACK = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,10 @@ class MatrixSetting:
 
     @property
     def initial(self) -> dict[str, float]:
-        return {f"P{index + 1}": value for index, value in enumerate(self.start.tolist())}
+        return {
+            f"{self.model.letter}{index + 1}": value
+            for index, value in enumerate(self.start.tolist())
+        }
 
 
 def make_matrix_setting(
@@ -44,6 +49,8 @@ def make_matrix_setting(
 ) -> MatrixSetting:
     base = choose_preset(model, preset)
     given = dict(params or {})
+    if model.chain:
+        return _chain(model, base, given, initial, t_end or base.t_end or model.t_end)
     values = _merged(model, base.params, given)
     matrix = square_matrix(values["matrix"]) if "matrix" in values else _leslie(values)
     notices = []
@@ -61,6 +68,27 @@ def make_matrix_setting(
         raise Refusal("empty_population", "initial")
     end = t_end or base.t_end or model.t_end
     return MatrixSetting(model, values, matrix, np.array(start), end, tuple(notices))
+
+
+def _chain(
+    model: MatrixModel, base: Preset, given: dict[str, Any], initial: Any, t_end: float
+) -> MatrixSetting:
+    for name in given.keys() - base.params.keys():
+        raise unknown("unknown_param", f"params.{name}", name, base.params)
+    values = {**base.params, **given}
+    if not checked_number(values["N"], POPULATION_SIZE, "params.N", "N").is_integer():
+        raise Refusal("not_whole", "params.N", name="N", given=values["N"])
+    moves = square_matrix(values["matrix"])
+    for index, row in enumerate(moves.tolist()):
+        if abs(sum(row) - 1) > _SUM_SLACK:
+            raise Refusal("row_sum", f"params.matrix.{index}", row=index + 1, value=sum(row))
+    start = checked_list(
+        base.initial if initial is None else initial, FRACTION, "initial", "initial"
+    )
+    _check_length("initial", "initial", start, len(moves), len(moves))
+    if abs(sum(start) - 1) > _SUM_SLACK:
+        raise Refusal("shares_sum", "initial", value=sum(start))
+    return MatrixSetting(model, values, moves.T.copy(), np.array(start), t_end)
 
 
 def _merged(model: MatrixModel, base: Mapping[str, Any], given: dict[str, Any]) -> dict[str, Any]:

@@ -102,8 +102,20 @@ class Model:
 
 @dataclass(frozen=True, eq=False)
 class MatrixModel:
-    """P(n+1) = L·P(n) when `discrete`, and otherwise P' = L·P. Each preset gives a whole L."""
+    """P(n+1) = L·P(n) when `discrete`, and otherwise P' = L·P. Each preset gives a whole L.
+
+    A `chain` is m(t+1) = m(t)·K instead, for the shares m of N individuals and a stochastic K.
+    """
 
     discrete: bool
     t_end: float
     presets: Mapping[str, Preset]
+    chain: bool = False
+
+    @property
+    def letter(self) -> str:
+        return "m" if self.chain else "P"
+
+    @property
+    def derived(self) -> tuple[str, ...]:
+        return () if self.chain else ("total", "ratio") if self.discrete else ("total",)

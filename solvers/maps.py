@@ -47,6 +47,8 @@ def project(setting: MatrixSetting, generations: int) -> Trajectory:
         states = _whole_individuals(setting, generations)
     else:
         states = iterate_matrix(setting.matrix, setting.start, generations + 1)
+    if setting.model.chain:
+        return _trajectory(matrix_layout(setting), np.arange(generations + 1.0), states)
     total = states.sum(axis=0)
     ratio = np.concatenate([[np.nan], total[1:] / total[:-1]])
     record = np.vstack([states, total, ratio, states / total])

@@ -121,9 +121,8 @@ class FormulaSystem:
 
 
 def matrix_layout(setting: MatrixSetting) -> Layout:
-    classes = tuple(setting.initial)
-    derived = ("total", "ratio") if setting.model.discrete else ("total",)
-    return Layout((*classes, *derived), classes)
+    classes, model = tuple(setting.initial), setting.model
+    return Layout((*classes, *model.derived), () if model.chain else classes)
 
 
 class LinearSystem:

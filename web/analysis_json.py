@@ -17,6 +17,7 @@ from models.calculus import ONE, product
 from models.catalog import Entry
 from models.expr import Expr, names_in, negated, number, symbol, total
 from models.latex import latex, name_latex
+from models.model import MatrixModel
 from web.verdict import matrix_verdict, model_verdict
 from web.wording import say, warnings_json
 
@@ -152,7 +153,7 @@ def _next_generation(report: Report) -> Json | None:
     }
 
 
-def demography_json(found: Demography, discrete: bool, language: str) -> Json:
+def demography_json(found: Demography, model: MatrixModel, language: str) -> Json:
     return {
         "growth_rate": found.growth_rate,
         "eigenvalues": pairs(found.eigenvalues),
@@ -166,6 +167,6 @@ def demography_json(found: Demography, discrete: bool, language: str) -> Json:
         "primitive": found.primitive,
         "irreducible": found.irreducible,
         "period": found.period,
-        "sentence": matrix_verdict(found, discrete, language),
+        "sentence": matrix_verdict(found, model, language),
         "warnings": warnings_json(found.notices, language),
     }

@@ -7,7 +7,7 @@ from typing import Any
 
 from models.catalog import Entry, Plot, Slider
 from models.latex import latex, name_latex, typeset
-from models.matrix import VITAL_RATES, make_matrix_setting
+from models.matrix import POPULATION_SIZE, make_matrix_setting
 from models.model import FRACTION, NONNEGATIVE, POSITIVE, Domain, MatrixModel, Model
 from models.setting import make_setting
 from web.figures.style import colours
@@ -37,6 +37,7 @@ def describe(entry: Entry, language: str) -> Json:
         **brief(entry, language),
         "kind": "matrix" if isinstance(model, MatrixModel) else "equations",
         "discrete": model.discrete,
+        "chain": isinstance(model, MatrixModel) and model.chain,
         "credit": entry.credit.get(language, ""),
         "values": entry.values,
         "notes": [note[language] for note in entry.notes],
@@ -47,7 +48,7 @@ def describe(entry: Entry, language: str) -> Json:
         "views": [{"title": view.title[language], **view.request} for view in entry.views],
         "plots": [_plot(entry, name, plot, language) for name, plot in entry.plots.items()],
         **(
-            _matrix_names(entry, language)
+            _matrix_names(entry, model, language)
             if isinstance(model, MatrixModel)
             else _names(entry, model, language)
         ),
@@ -80,17 +81,17 @@ def _names(entry: Entry, model: Model, language: str) -> Json:
     }
 
 
-def _matrix_names(entry: Entry, language: str) -> Json:
-    """Each parameter stands for a list, and the one state `P` for every class."""
-    domains = {"fecundity": NONNEGATIVE, "survival": FRACTION, "stay": FRACTION}
-    derived = ("total", "ratio") if entry.model.discrete else ("total",)
+def _matrix_names(entry: Entry, model: MatrixModel, language: str) -> Json:
+    """Each vital rate stands for a list, and the one state for every class."""
+    rates = {"fecundity": NONNEGATIVE, "survival": FRACTION, "stay": FRACTION}
+    domains, derived = {"N": POPULATION_SIZE} if model.chain else rates, model.derived
     return {
         "source": None,
         "coordinates": "counts",
         "infected": [],
         "autonomous": True,
-        "params": [_quantity(entry, name, None, domains[name], language) for name in VITAL_RATES],
-        "states": [_quantity(entry, "P", None, NONNEGATIVE, language)],
+        "params": [_quantity(entry, name, None, domains[name], language) for name in domains],
+        "states": [_quantity(entry, model.letter, None, NONNEGATIVE, language)],
         "derived": [_quantity(entry, name, None, NONNEGATIVE, language) for name in derived],
         "flows": [],
         "warnings": [],
@@ -139,7 +140,7 @@ def _preset(entry: Entry, name: str, language: str) -> Json:
 def _plot(entry: Entry, name: str, plot: Plot, language: str) -> Json:
     model = entry.model
     if isinstance(model, MatrixModel):
-        has_shares = not plot.y
+        has_shares = not (plot.y or model.chain)
     else:
         has_shares = bool(model.groups and not plot.formula) and set(plot.y) <= set(model.groups)
     return {

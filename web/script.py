@@ -65,7 +65,11 @@ for t, row in zip(times, rows):
 def python_script(run: Run, language: str) -> str:
     setting, steps = run.setting, table_steps(run.setting, run.options)
     if isinstance(setting, MatrixSetting):
-        body, columns, switches = _matrix_body(setting), [*setting.initial, "total"], np.empty(0)
+        body, columns, switches = (
+            _matrix_body(setting),
+            [*setting.initial, *setting.model.derived[:1]],
+            np.empty(0),
+        )
     else:
         body, columns = _Writer(setting).body(), [*setting.initial, *setting.model.derived]
         switches = (
@@ -90,7 +94,8 @@ def python_script(run: Run, language: str) -> str:
 def _matrix_body(setting: MatrixSetting) -> str:
     rows = "".join(f"    {row!r},\n" for row in setting.matrix.tolist())
     step = "np.floor(L @ state * (1 + 1e-14))" if setting.params.get("floor") else "L @ state"
-    return f"L = np.array([\n{rows}])\n\n\ndef model(t, state):\n    return {step}, [np.sum(state)]"
+    derived = "" if setting.model.chain else "np.sum(state)"
+    return f"L = np.array([\n{rows}])\n\n\ndef model(t, state):\n    return {step}, [{derived}]"
 
 
 class _Writer:

@@ -10,6 +10,7 @@ from analysis.report import Report
 from analysis.stability import Equilibrium
 from models.arithmetic import evaluate
 from models.catalog import Entry
+from models.model import MatrixModel
 from web.wording import format_number, messages
 
 _MOST_NAMED = 4
@@ -105,9 +106,15 @@ def _rest(entry: Entry, report: Report, point: Equilibrium, language: str) -> st
     return words + _say(f"total_{trend}", language)
 
 
-def matrix_verdict(found: Demography, discrete: bool, language: str) -> str:
+def matrix_verdict(found: Demography, model: MatrixModel, language: str) -> str:
     rate = found.growth_rate
-    if not discrete:
+    if model.chain and found.stable_distribution is not None:
+        shares = enumerate(found.stable_distribution.round(12).tolist(), start=1)
+        amounts = "; ".join(f"m{k} = {_percent(share, language)}" for k, share in shares if share)
+        return (
+            _say("chain_cycles" if found.period > 1 else "chain", language, amounts=amounts) + "."
+        )
+    if not model.discrete:
         return _say("instant_growth", language, rate=format_number(rate, language, 4)) + "."
     key = "steady" if abs(rate - 1) < 1e-11 else "grows" if rate > 1 else "shrinks"
     if not rate or any(notice.code == "start_never_breeds" for notice in found.notices):

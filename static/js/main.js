@@ -1,5 +1,6 @@
 // Starts the simulator's page.
 
+import { setUpChance } from "./chance/tab.js";
 import { setUpPicker } from "./controls/picker.js";
 import { setUpSolver } from "./controls/solver.js";
 import { setUpValues } from "./controls/values.js";
@@ -28,6 +29,7 @@ setUpTable();
 setUpAnalysis();
 setUpPhase();
 setUpExplore();
+setUpChance();
 setUpData();
 setUpEditor();
 setUpEquations();

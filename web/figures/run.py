@@ -49,8 +49,8 @@ def run_figure(view: View, result: Trajectory) -> Figure:
         return _pyramid(view, result)
     model = view.entry.model
     names = view.plot.y or result.layout.groups
-    if not names and not isinstance(model, MatrixModel):
-        names = model.states
+    if not names:
+        names = result.columns if isinstance(model, MatrixModel) else model.states
     if view.extra and view.plot.x == "t":
         names = tuple(dict.fromkeys([*names, *view.extra]))
     series = [result.column(name, view.coordinates) for name in names]

@@ -58,7 +58,7 @@ def ramp(count: int) -> list[str]:
 
 def quantity_of(entry: Entry, column: str) -> Quantity:
     if isinstance(entry.model, MatrixModel) and column[1:].isdigit():
-        every = entry.quantity("P")
+        every = entry.quantity(entry.model.letter)
         return Quantity({k: f"{word} {column[1:]}" for k, word in every.label.items()}, every.unit)
     return entry.quantity(column)
 

@@ -28,7 +28,7 @@ def analysis() -> Response:
     discrete = run.entry.model.discrete
     if isinstance(run.setting, MatrixSetting):
         found = demography(run.setting)
-        content = demography_json(found, discrete, lang)
+        content = demography_json(found, run.setting.model, lang)
         if asked.detail == "figures":
             content["figures"] = demography_figures(run.entry, found, lang)
         return answer(content)

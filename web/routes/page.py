@@ -6,14 +6,15 @@ import functools
 import importlib.util
 from pathlib import Path
 
-from flask import Blueprint, Response, make_response, render_template, request, send_file
+from flask import Blueprint, Response, request, send_file
 
 from models.catalog import catalog, find_entry
 from models.errors import Refusal
 from web.describe import brief, describe
-from web.exchange import dumps, language
+from web.exchange import language
 from web.figures import style
-from web.wording import messages, refusal_message
+from web.pages import render_page
+from web.wording import refusal_message
 
 blueprint = Blueprint("page", __name__)
 
@@ -28,22 +29,16 @@ def index() -> Response:
         entry = find_entry(request.args.get("model") or FIRST_MODEL)
     except Refusal as refusal:
         entry, problem = find_entry(FIRST_MODEL), refusal_message(refusal, lang)
-    words = messages("page", lang)
-    boot = {"lang": lang, "words": words, "model": describe(entry, lang), "problem": problem}
-    boot["look"] = {
+    look = {
         "layout": style.layout(lang, style.axis(""), style.axis("")),
         "palette": style.PALETTE,
         "colour_bar": style.COLOUR_BAR,
     }
-    page = render_template(
-        "index.html",
-        lang=lang,
-        words=words,
-        models=[brief(item, lang) for item in catalog().values()],
-        boot=dumps(boot).replace(b"<", b"\\u003c").decode(),
+    boot = {"model": describe(entry, lang), "problem": problem, "look": look}
+    response = render_page(
+        "index.html", boot, models=[brief(item, lang) for item in catalog().values()]
     )
-    response = make_response(page, 404 if problem else 200)
-    response.vary.update(("Accept-Language", "Cookie"))
+    response.status_code = 404 if problem else 200
     return response
 
 

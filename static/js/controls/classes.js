@@ -78,7 +78,7 @@ export function classEditor() {
     else delete params.floor;
     announce("run");
   });
-  if (params.matrix) return [...matrixEditor(), state.model.discrete && floor];
+  if (params.matrix) return [...matrixEditor(), state.model.discrete && !state.model.chain && floor];
   return [
     element("div", { "data-field": "initial" }, ...Array.from(initial, (_, index) => ageClass(index))),
     button(`+ ${say("add_class")}`, addClass, { id: "add-class", disabled: initial.length >= MOST_CLASSES }),

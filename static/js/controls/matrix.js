@@ -26,7 +26,7 @@ export function entryBox(list, index, words) {
 function resize(size) {
   const { params, initial } = state.values;
   const rows = /** @type {number[][]} */ (params.matrix);
-  params.matrix = Array.from({ length: size }, (_, i) => Array.from({ length: size }, (_, j) => rows[i]?.[j] ?? 0));
+  params.matrix = Array.from({ length: size }, (_, i) => Array.from({ length: size }, (_, j) => rows[i]?.[j] ?? Number(state.model.chain && i === j)));
   state.values.initial = Array.from({ length: size }, (_, i) => initial[i] ?? 0);
   announce("values", "run");
 }
@@ -36,7 +36,7 @@ export function matrixEditor() {
   const rows = /** @type {number[][]} */ (params.matrix);
   const size = rows.length;
   /** @type {(row: number[], i: number) => HTMLElement} */
-  const boxes = (row, i) => element("div", {}, ...row.map((_, j) => entryBox(row, j, { field: `params.matrix.${i}.${j}`, label: "", name: say("matrix_entry", { row: i + 1, column: j + 1 }) })));
+  const boxes = (row, i) => element("div", { "data-field": `params.matrix.${i}` }, ...row.map((_, j) => entryBox(row, j, { field: `params.matrix.${i}.${j}`, label: "", name: say("matrix_entry", { row: i + 1, column: j + 1 }) })));
   const grid = size > MOST_EDITED ? hint(say("matrix_too_large", { n: size })) : element("div", { class: "matrix-grid" }, ...rows.map(boxes));
   const starts = rows.map((_, i) => entryBox(initial, i, { field: `initial.${i}`, label: say("class_n", { n: i + 1 }) }));
   const sizing = [

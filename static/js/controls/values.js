@@ -42,11 +42,11 @@ function endTime() {
 }
 
 function draw() {
-  const { kind, params, states } = state.model;
+  const { kind, chain, params, states } = state.model;
   // jQuery keeps a slider's listeners on the document until the slider is removed through it.
   $("#params, #end-time, #classes").empty();
   const byClass = kind === "matrix";
-  fill(byId("params"), ...(byClass ? [] : params.map((item) => slider(tied("params", item)))));
+  fill(byId("params"), ...(byClass && !chain ? [] : params.map((item) => slider({ ...tied("params", item), slider: { ...item.slider, whole: chain } }))));
   fill(byId("classes"), ...(byClass ? classEditor() : []));
   fill(byId("end-time"), endTime());
   fill(byId("initial"), ...(byClass ? [] : states.map((item) => numberField(tied("initial", item)).row)));

@@ -117,3 +117,17 @@ export function keepingFocus(area, redraw) {
   redraw();
   controls()[place]?.focus({ preventScroll: true });
 }
+
+/**
+ * @param {string[]} columns
+ * @param {Child[][]} rows
+ */
+export function smallTable(columns, rows) {
+  const head = element("thead", {}, element("tr", {}, ...columns.map((name) => element("th", { scope: "col" }, name))));
+  const body = element("tbody", {}, ...rows.map((row) => element("tr", {}, ...row.map((cell) => element("td", {}, cell)))));
+  return element("div", { class: "table-responsive", tabindex: 0 }, element("table", { class: "table table-sm preview" }, head, body));
+}
+
+/** @param {[string, string][]} entries each a label and its value */
+export const figureList = (entries) =>
+  element("dl", { class: "figures" }, ...entries.map(([label, value]) => element("div", {}, element("dt", {}, label), element("dd", {}, value))));

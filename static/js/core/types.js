@@ -43,6 +43,7 @@
  * @property {string | null} values
  * @property {"equations" | "matrix"} kind
  * @property {boolean} discrete
+ * @property {boolean} chain
  * @property {Coordinates} coordinates
  * @property {string[]} equations
  * @property {string[]} definitions

@@ -2,7 +2,7 @@
 
 import { post } from "../core/api.js";
 import { say } from "../core/boot.js";
-import { button, chooser, element, fill, freshId, hint, section } from "../core/dom.js";
+import { button, chooser, element, fill, freshId, hint, section, smallTable } from "../core/dom.js";
 import { shown } from "../core/maths.js";
 import { on, runRequest, state } from "../core/store.js";
 import { knobs, moveTo } from "../explore/knobs.js";
@@ -17,16 +17,6 @@ import { held, matched } from "./held.js";
 
 const STARTS = 6;
 const LOSSES = ["squares", "log", "poisson"];
-
-/**
- * @param {string[]} columns
- * @param {import("../core/dom.js").Child[][]} rows
- */
-export function smallTable(columns, rows) {
-  const head = element("thead", {}, element("tr", {}, ...columns.map((name) => element("th", { scope: "col" }, name))));
-  const body = element("tbody", {}, ...rows.map((row) => element("tr", {}, ...row.map((cell) => element("td", {}, cell)))));
-  return element("div", { class: "table-responsive", tabindex: 0 }, element("table", { class: "table table-sm preview" }, head, body));
-}
 
 /** @param {Held} data */
 function request({ columns, rows, time, t0, free, loss }) {

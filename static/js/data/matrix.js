@@ -42,11 +42,12 @@ function fromSquare({ rows }) {
  * @returns {boolean} whether the table could be used
  */
 export function useAsMatrix(data) {
-  const found = fromLifeTable(data) ?? fromSquare(data);
+  const found = (!state.model.chain && fromLifeTable(data)) || fromSquare(data);
   if (!found) return false;
   const { initial } = state.values;
-  state.values.params = found.params;
-  state.values.initial = found.initial ?? (initial.length === data.rows.length ? initial : data.rows.map(() => 100));
+  const { chain } = state.model;
+  state.values.params = chain ? { ...state.values.params, ...found.params } : found.params;
+  state.values.initial = found.initial ?? (initial.length === data.rows.length ? initial : data.rows.map(() => (chain ? 1 / data.rows.length : 100)));
   announce("values", "run");
   return true;
 }

@@ -3,13 +3,13 @@
 import { numberField } from "../controls/number-field.js";
 import { asRefusal, get } from "../core/api.js";
 import { say } from "../core/boot.js";
-import { button, byId, choicesOf, element, fill, keepingFocus, offer, section } from "../core/dom.js";
+import { button, byId, choicesOf, element, fill, keepingFocus, offer, section, smallTable } from "../core/dom.js";
 import { shown } from "../core/maths.js";
 import { announce, on, show, startingState, state } from "../core/store.js";
 import { columns } from "../explore/knobs.js";
 import { tell } from "../views/messages.js";
 import { overlays } from "../views/plot.js";
-import { makeFit, smallTable } from "./fit.js";
+import { makeFit } from "./fit.js";
 import { dataOverlay, guessed, held, matched, timeSpan } from "./held.js";
 import { makeIntake } from "./intake.js";
 import { useAsMatrix } from "./matrix.js";
@@ -102,6 +102,7 @@ export function setUpData() {
     const { data } = held;
     for (const part of parts) part.hidden = !data;
     if (!data) return;
+    fit.place.hidden = state.model.chain;
     keepingFocus(pane, () => {
       fill(tied, ...matching(data));
       fit.draw(data);

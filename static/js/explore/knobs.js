@@ -55,7 +55,7 @@ export function moveTo(changes) {
 export function columns() {
   const { kind, states, derived } = state.model;
   if (kind === "equations") return [...states, ...derived];
-  return [...derived, ...Array.from(state.values.initial, (_, index) => ({ name: `P${index + 1}`, label: "" }))];
+  return [...derived, ...Array.from(state.values.initial, (_, index) => ({ name: states[0].name + (index + 1), label: "" }))];
 }
 
 export const OF_A_COLUMN = ["final", "max", "min", "time_of_max", "equilibrium"];

@@ -5,7 +5,7 @@ import { button, byId, element, fill, hint, keepingFocus } from "../core/dom.js"
 import { on, runRequest, setValues, state } from "../core/store.js";
 import { makeJob } from "../views/job.js";
 import { showWarnings } from "../views/messages.js";
-import { liveTab } from "../views/tabs.js";
+import { liveTab, offerTab } from "../views/tabs.js";
 import { bifurcationMode } from "./bifurcation.js";
 import { knobs } from "./knobs.js";
 import { manifoldMode } from "./manifold.js";
@@ -107,5 +107,6 @@ export function setUpExplore() {
     calculated = "";
   }
   on("model", abandon);
+  offerTab("explore", ({ chain }) => !chain);
   byId("tab-explore").addEventListener("hidden.bs.tab", () => results.ariaBusy && abandon());
 }

@@ -1,16 +1,13 @@
 // What a projection matrix says: its rates, its stable structure and what λ depends on.
 
 import { say } from "../core/boot.js";
-import { element, fill, hint, section } from "../core/dom.js";
+import { element, figureList, fill, hint, section } from "../core/dom.js";
 import { shown } from "../core/maths.js";
+import { state } from "../core/store.js";
 import { chartPlace, drawChart } from "./chart.js";
 
 const RATES = ["growth_rate", "net_reproductive_rate", "generation_time", "damping_ratio"];
 const FIGURES = ["stable_distribution", "reproductive_value", "sensitivity", "elasticity", "eigenvalues"];
-
-/** @param {[string, string][]} entries each a label and its value */
-export const figureList = (entries) =>
-  element("dl", { class: "figures" }, ...entries.map(([label, value]) => element("div", {}, element("dt", {}, label), element("dd", {}, value))));
 
 /**
  * @param {HTMLElement} place
@@ -25,7 +22,7 @@ export function demographyView(place) {
   fill(place, rates, element("div", { class: "tiles" }, ...tiles.map(({ tile }) => tile)));
   return async (analysis) => {
     const numbers = RATES.map((key) => /** @type {[string, string]} */ ([say(key), shown(analysis[key], 7)]));
-    fill(rates, figureList([...numbers, [say("primitive"), say(analysis.primitive ? "yes" : "no")]]));
+    fill(rates, !state.model.chain && figureList([...numbers, [say("primitive"), say(analysis.primitive ? "yes" : "no")]]));
     for (const { key, tile } of tiles) tile.hidden = !analysis.figures[key];
     for (const { key, chart, tile } of tiles) if (!tile.hidden) await drawChart(chart, analysis.figures[key], key);
   };

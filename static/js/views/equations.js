@@ -29,7 +29,7 @@ function matrixFormula() {
   const rows = projectionMatrix(state.values.params);
   if (rows.length > MOST_CLASSES_TYPESET) return element("p", {}, say("matrix_too_large", { n: rows.length }));
   const body = rows.map((row) => row.map((entry) => written(entry, "en", 4)).join(" & ")).join(String.raw` \\ `);
-  return aligned([String.raw`L &= \begin{pmatrix} ${body} \end{pmatrix}`]);
+  return aligned([String.raw`${state.model.chain ? "K" : "L"} &= \begin{pmatrix} ${body} \end{pmatrix}`]);
 }
 
 function glossary() {

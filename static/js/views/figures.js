@@ -59,7 +59,8 @@ export function ramp(part) {
  */
 export function column({ states, derived }, name) {
   const found = [...states, ...derived].find((quantity) => quantity.name === name);
-  return { title: found?.label ? `${found.label} (${name})` : name, colour: found?.colour ?? palette.blue };
+  const classColour = Object.values(palette)[(Number(name.slice(1)) - 1) % 10]; // of P3 or m3
+  return { title: found?.label ? `${found.label} (${name})` : name, colour: found?.colour ?? classColour ?? palette.blue };
 }
 
 /** @param {import("../core/types.js").Model} model */
