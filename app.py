@@ -7,10 +7,34 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
-from flask import Flask
+from flask import Flask, Response
 
 from web.exchange import MAX_BODY_BYTES, install_error_handlers
-from web.routes import analysis, chance, data, dna, explore, models, page, simulation
+from web.routes import (
+    analysis,
+    chance,
+    classroom,
+    data,
+    dna,
+    explore,
+    models,
+    openapi,
+    page,
+    simulation,
+)
+from web.workload import Turns
+
+# Plotly and KaTeX write styles into the page; nothing else comes from anywhere but the server.
+CONTENT_POLICY = (
+    "default-src 'self'; script-src 'self'; style-src 'self' 'unsafe-inline'; "
+    "img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'"
+)
+
+
+def _secured(response: Response) -> Response:
+    response.headers["Content-Security-Policy"] = CONTENT_POLICY
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    return response
 
 
 def create_app(overrides: Mapping[str, object] | None = None) -> Flask:
@@ -21,8 +45,22 @@ def create_app(overrides: Mapping[str, object] | None = None) -> Flask:
     app.config.update(
         MAX_CONTENT_LENGTH=MAX_BODY_BYTES, MAX_FORM_MEMORY_SIZE=MAX_BODY_BYTES, **(overrides or {})
     )
+    app.config.setdefault("CLASSROOM_URLS", [])
     install_error_handlers(app)
-    for feature in (page, models, simulation, analysis, explore, data, chance, dna):
+    app.after_request(_secured)
+    Turns(app)
+    for feature in (
+        page,
+        models,
+        simulation,
+        analysis,
+        explore,
+        data,
+        chance,
+        dna,
+        classroom,
+        openapi,
+    ):
         app.register_blueprint(feature.blueprint)
     return app
 

@@ -7,7 +7,7 @@ import os
 import platform
 import sys
 
-NAMES = ("engine", "routes", "page", "maps", "fit", "chance")
+NAMES = ("engine", "routes", "page", "maps", "fit", "chance", "classroom")
 
 
 def main(names: list[str]) -> None:

@@ -1,13 +1,16 @@
-"""Compiles kernels in the background, one at a time and the newest first."""
+"""Compiles kernels in the background, one at a time and the most missed first."""
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import hashlib
 import importlib.metadata
 import importlib.util
 import logging
 import os
+import pickle
+import subprocess
 import sys
 import threading
 from collections import deque
@@ -16,9 +19,9 @@ from pathlib import Path
 
 from solvers import code_cache
 from solvers.machine_code import LANES, MachineCode, host_processor
-from solvers.worker import run_worker
+from solvers.worker import run_worker, start_worker
 
-MOST_WAITING = 32
+MOST_WAITING = 64
 SECONDS_TO_GIVE_UP = 90
 
 _log = logging.getLogger(__name__)
@@ -36,6 +39,7 @@ class Job:
     signature: str
     code: MachineCode | None = None
     dropped: bool = False
+    urgency: float = 0.0
     done: threading.Event = field(default_factory=threading.Event)
 
 
@@ -66,37 +70,61 @@ def submit(source: str, signature: str) -> Job:
     return job
 
 
-def hurry(job: Job) -> None:
-    """Makes `job` the next, because a request is waiting for it."""
-    with _lock:
-        if job in _waiting:
-            _waiting.remove(job)
-            _waiting.append(job)
-
-
 def _work() -> None:
     global _working
-    while True:
-        with _lock:
-            if not _waiting:
-                _working = False
-                return
-            job = _waiting.pop()
+    with contextlib.closing(_Compiler()) as compiler:
+        while True:
+            with _lock:
+                if not _waiting:
+                    _working = False
+                    return
+                job = max(reversed(_waiting), key=lambda job: job.urgency)
+                _waiting.remove(job)
+            try:
+                job.code = MachineCode(_object_file(job, compiler), job.signature)
+            except Exception as error:  # whatever went wrong, the interpreted path still answers
+                _log.warning("A kernel was not compiled, and stays interpreted: %s", error)
+                compiler.close()
+            job.done.set()
+
+
+class _Compiler:
+    """The compiler's process. It lasts while the queue does, since starting it is most of the cost,
+    and it ends by itself if the server is killed."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def compile(self, job: Job) -> bytes:
+        fresh = self._process is None
+        process = self._process = self._process or start_worker("solvers.compiler")
+        assert process.stdin is not None
+        assert process.stdout is not None
+        watchdog = threading.Timer(SECONDS_TO_GIVE_UP, process.kill)
+        watchdog.daemon = True
+        watchdog.start()
         try:
-            job.code = MachineCode(_object_file(job), job.signature)
-        except Exception as error:  # whatever went wrong, the interpreted path still answers
-            _log.warning("A kernel was not compiled, and stays interpreted: %s", error)
-        job.done.set()
+            pickle.dump((job.source, job.signature), process.stdin)
+            process.stdin.flush()
+            content: bytes = pickle.load(process.stdout)
+        finally:
+            watchdog.cancel()
+        if fresh:
+            run_worker("solvers.machine_code", content, SECONDS_TO_GIVE_UP, job.signature)
+        return content
+
+    def close(self) -> None:
+        process, self._process = self._process, None
+        if process is not None:
+            with contextlib.suppress(OSError), process:
+                process.kill()
 
 
-def _object_file(job: Job) -> bytes:
+def _object_file(job: Job, compiler: _Compiler) -> bytes:
     key = hashlib.sha256(f"{_toolchain()}\n{job.signature}\n{job.source}".encode()).hexdigest()
     content = code_cache.read(key)
     if content is None:
-        content = run_worker(
-            "solvers.compiler", job.source.encode(), SECONDS_TO_GIVE_UP, job.signature
-        )
-        run_worker("solvers.machine_code", content, SECONDS_TO_GIVE_UP, job.signature)
+        content = compiler.compile(job)
         code_cache.write(key, content)
     return content
 

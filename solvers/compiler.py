@@ -1,11 +1,12 @@
-"""The compiler's process: generated source on standard input, an object file on standard output.
+"""The compiler's process: generated sources in, object files out, pickled on its pipes.
 
 Numba holds the GIL for most of its second of work, so it runs apart from the server.
 """
 
 from __future__ import annotations
 
-import os
+import contextlib
+import pickle
 import sys
 from typing import Any
 
@@ -48,6 +49,7 @@ def object_file(source: str, signature: str) -> bytes:
 
 
 if __name__ == "__main__":
-    if hasattr(os, "nice"):
-        os.nice(5)  # the sliders come first
-    sys.stdout.buffer.write(object_file(sys.stdin.read(), sys.argv[1]))
+    with contextlib.suppress(EOFError):
+        while True:
+            pickle.dump(object_file(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
+            sys.stdout.buffer.flush()

@@ -64,18 +64,21 @@ class Kernel:
     def on_numpy(self) -> Callable[..., Any]:
         return load_function(self.source, {**NUMPY_FUNCTIONS, "real": np.float64, "LANES": 1})
 
-    def compiled(self, wait: float = 0.0) -> MachineCode | None:
-        """The machine code if it is ready within `wait` seconds. Repeated calls order it."""
-        self._calls += 1
-        if self._job is None or self._job.dropped:
-            wanted = wait > 0 or self._calls >= _CALLS_BEFORE_COMPILING
-            if not wanted or self._lines > _MOST_LINES_COMPILED:
-                return None
+    def order(self) -> None:
+        if (self._job is None or self._job.dropped) and self._lines <= _MOST_LINES_COMPILED:
             self._job = compile_queue.submit(self.source, self.signature)
-        if wait > 0 and self._job.code is None:
-            compile_queue.hurry(self._job)
-            self._job.done.wait(wait)
-        return self._job.code
+
+    def compiled(self, wait: float = 0.0, saving: float = 0.0) -> MachineCode | None:
+        """The machine code if it is ready within `wait` seconds. Repeated calls order it, and
+        `saving`, the seconds that it would have spared, moves it up the queue."""
+        self._calls += 1
+        if wait > 0 or self._calls >= _CALLS_BEFORE_COMPILING:
+            self.order()
+        job = self._job
+        if job is not None and job.code is None:
+            job.urgency += wait + saving
+            job.done.wait(wait)
+        return None if job is None else job.code
 
     def choose(
         self, compiled: bool | None, interpreted_seconds: float, compiled_seconds: float
@@ -90,7 +93,9 @@ class Kernel:
         compiling = _SECONDS_TO_COMPILE + _SECONDS_TO_COMPILE_A_LINE * self._lines
         code = None
         if compiled_seconds <= MAX_SECONDS:
-            code = self.compiled(MAX_SECONDS if interpreted_seconds > compiling else 0.0)
+            code = self.compiled(
+                MAX_SECONDS if interpreted_seconds > compiling else 0.0, interpreted_seconds
+            )
         if code is None and interpreted_seconds > MAX_SECONDS:
             raise Refusal("too_much_work", limit=MAX_SECONDS)
         return code

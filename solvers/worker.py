@@ -19,3 +19,14 @@ def run_worker(module: str, given: bytes, seconds: float, *arguments: str) -> by
     if done.returncode:
         raise RuntimeError(f"{module} failed: {done.stderr.decode(errors='replace')[-2000:]}")
     return done.stdout
+
+
+def start_worker(module: str) -> subprocess.Popen[bytes]:
+    """A process to talk to through its standard input and output."""
+    return subprocess.Popen(
+        [sys.executable, "-m", module],
+        cwd=_ROOT,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+    )

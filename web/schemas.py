@@ -84,6 +84,7 @@ class GivenTable(Schema):
 class ExportRequest(RunRequest):
     format: Literal["csv", "csv_es", "xlsx", "python"] = "csv"
     table: GivenTable | None = None
+    pins: Annotated[list[RunRequest], Field(max_length=6)] = []
 
 
 class AnalysisRequest(RunRequest):

@@ -5,18 +5,27 @@ from __future__ import annotations
 import errno
 import logging
 import os
+import re
 import socket
 import sys
 import threading
 import webbrowser
 
+import ifaddr
 import waitress
 from flask import Flask
 
+from models.catalog import catalog
+from models.model import Model
+from solvers.run_source import march_kernel
+from solvers.tableaux import EULER, RK4
+from web.exchange import MAX_BODY_BYTES
 from web.wording import say
 
 DEFAULT_PORT = 8050  # Flask's usual 5000 is taken by AirPlay on macOS
-_THREADS = 8
+_VIRTUAL = re.compile("docker|veth|virtual|vmware|vbox|virbr|^br-|tun|tap|vpn", re.IGNORECASE)
+_THREADS = 10
+_MOST_CONNECTIONS = 480  # browsers keep six each, and Windows can watch no more than 512
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -34,6 +43,28 @@ def _listen(host: str, port: int) -> socket.socket:
     return listener
 
 
+def _url(host: str, port: int) -> str:
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}/"
+
+
+def network_addresses() -> list[str]:
+    """This computer's IPv4 addresses, those of virtual adapters last."""
+    found = [
+        (_VIRTUAL.search(adapter.nice_name) is not None, address.ip)
+        for adapter in ifaddr.get_adapters()
+        for address in adapter.ips
+        if isinstance(address.ip, str) and not address.ip.startswith(("127.", "169.254."))
+    ]
+    return [address for _, address in sorted(found, key=lambda item: item[0])]
+
+
+def _compile_catalogue() -> None:
+    """Orders every model's machine code, so that a class does not arrive to a cold server."""
+    for entry in catalog().values():
+        if isinstance(entry.model, Model):
+            march_kernel(entry.model, EULER if entry.model.discrete else RK4)[0].order()
+
+
 def serve(app: Flask, host: str, port: int, open_browser: bool, language: str) -> int:
     try:
         listener = _listen(host, port)
@@ -43,12 +74,27 @@ def serve(app: Flask, host: str, port: int, open_browser: bool, language: str) -
         print(say("terminal", key, language, reason=error.strerror, **values), file=sys.stderr)
         return 1
     shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    url = f"http://{f'[{shown}]' if ':' in shown else shown}:{listener.getsockname()[1]}/"
+    port = listener.getsockname()[1]
+    url = _url(shown, port)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is normal
     # A slider's request takes the GIL several times, each by default 5 ms behind an analysis.
     sys.setswitchinterval(0.0005)
-    server = waitress.create_server(app, sockets=[listener], threads=_THREADS, ident="Dinapob")
+    server = waitress.create_server(
+        app,
+        sockets=[listener],
+        threads=_THREADS,
+        connection_limit=_MOST_CONNECTIONS,
+        channel_timeout=30,
+        max_request_body_size=20 * MAX_BODY_BYTES,
+        ident="Dinapob",
+    )
     print(say("terminal", "serving", language, url=url), flush=True)
+    if host not in ("localhost", "::1") and not host.startswith("127."):
+        hosts = network_addresses() if host in ("0.0.0.0", "::") else [shown]
+        app.config["CLASSROOM_URLS"] = urls = [_url(name, port) for name in hosts]
+        lines = [say("terminal", "students", language, url=address) for address in urls]
+        print("\n".join(lines) or say("terminal", "no_network", language), flush=True)
+    threading.Thread(target=_compile_catalogue, daemon=True).start()
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     server.run()  # returns on Ctrl+C

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from solvers.simulate import table_steps
 from solvers.trajectory import Trajectory
 from web.describe import title_of
 from web.figures.style import quantity_of
-from web.runs import Run
+from web.runs import Run, checked_coordinates
 from web.schemas import GivenTable
 from web.sheets import Cell, Sheet
 from web.wording import say, warnings_json
@@ -38,6 +39,31 @@ def run_sheets(run: Run, result: Trajectory, coordinates: Coordinates, lang: str
             run, facts, [str(item["message"]) for item in warnings_json(result.notices, lang)], lang
         ),
     ]
+
+
+def with_pins(
+    sheets: list[Sheet], pins: Sequence[Run], coordinates: Coordinates, file_format: str, lang: str
+) -> list[Sheet]:
+    """A workbook gets two more sheets for each pinned run. A CSV file gets their rows under its
+    own, with a last column that numbers them from 1."""
+    pinned = []
+    for pin in pins:
+        result = pin.solve()
+        pinned.append(run_sheets(pin, result, checked_coordinates(result, coordinates), lang))
+    if file_format == "xlsx":
+        titles = (say("labels", "pin_n", lang, n=n) for n in range(1, len(pins) + 1))
+        return sheets + [
+            replace(sheet, title=f"{title}, {sheet.title}")
+            for title, pair in zip(titles, pinned, strict=True)
+            for sheet in pair
+        ]
+    tables = [sheets[0], *(pair[0] for pair in pinned)]
+    columns = list(dict.fromkeys(name for table in tables for name in table.columns))
+    blocks = [np.full((len(table.rows), len(columns) + 1), np.nan) for table in tables]
+    for number, (block, table) in enumerate(zip(blocks, tables, strict=True)):
+        block[:, [columns.index(name) for name in table.columns]] = table.rows
+        block[:, -1] = number
+    return [Sheet(sheets[0].title, [*columns, say("labels", "pin", lang)], np.vstack(blocks))]
 
 
 def given_sheets(run: Run, table: GivenTable, lang: str) -> list[Sheet]:

@@ -1,13 +1,17 @@
 // Starts the simulator's page.
 
 import { setUpChance } from "./chance/tab.js";
+import { setUpComparing } from "./classroom/compare.js";
+import { setUpConnection } from "./classroom/connection.js";
+import { setUpLessons } from "./classroom/lessons.js";
+import { setUpSharing } from "./classroom/share.js";
 import { setUpPicker } from "./controls/picker.js";
 import { setUpSolver } from "./controls/solver.js";
 import { setUpValues } from "./controls/values.js";
 import { keepScenario, setUpAddress } from "./core/address.js";
+import { setUpAppearance } from "./core/appearance.js";
 import { boot } from "./core/boot.js";
 import { setUpLanguageSwitch } from "./core/language.js";
-import { show, state } from "./core/store.js";
 import { setUpData } from "./data/tab.js";
 import { setUpEditor } from "./editor/editor.js";
 import { setUpExplore } from "./explore/tab.js";
@@ -34,7 +38,11 @@ setUpData();
 setUpEditor();
 setUpEquations();
 setUpAbout();
-setUpAddress();
+setUpComparing();
+setUpLessons();
+setUpSharing();
+setUpConnection();
+setUpAppearance();
 setUpLanguageSwitch(keepScenario);
-show(state);
 if (boot.problem) tell(boot.problem);
+await setUpAddress();

@@ -52,7 +52,7 @@ def test_an_undefined_start_is_refused_on_both_paths(compiled, b):
 def test_a_run_never_waits_for_the_compiler(monkeypatch):
     release = threading.Event()
 
-    def stalled(job):
+    def stalled(job, compiler):
         release.wait(60)
         raise RuntimeError("no compiler")
 

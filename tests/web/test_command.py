@@ -35,6 +35,7 @@ def test_the_browser_opens_at_the_served_address(client, monkeypatch):
     from types import SimpleNamespace
 
     opened = queue.Queue()
+    monkeypatch.setattr(server, "_compile_catalogue", lambda: None)
     monkeypatch.setattr(server.webbrowser, "open", opened.put)
     monkeypatch.setattr(
         server.waitress,

@@ -16,7 +16,7 @@ from web.runs import checked_coordinates, equations_of, make_run
 from web.schemas import ExportRequest, PlotRequest, RunRequest
 from web.script import python_script
 from web.sheets import attachment, download
-from web.tables import given_sheets, run_sheets, table_rows
+from web.tables import given_sheets, run_sheets, table_rows, with_pins
 from web.wording import warnings_json
 
 blueprint = Blueprint("simulation", __name__)
@@ -78,6 +78,10 @@ def export() -> Response:
     result = run.solve()
     coordinates = checked_coordinates(result, asked.coordinates)
     sheets = run_sheets(run, result, coordinates, language())
+    if asked.pins:
+        sheets = with_pins(
+            sheets, [make_run(pin) for pin in asked.pins], coordinates, asked.format, language()
+        )
     response = download(sheets, asked.format, name)
     response.headers["X-Dinapob-Warnings"] = ",".join(notice.code for notice in result.notices)
     return response

@@ -5,7 +5,7 @@ import { post } from "../core/api.js";
 import { say } from "../core/boot.js";
 import { button, byId, choicesOf, chooser, element, figureList, fill, keepingFocus } from "../core/dom.js";
 import { shown } from "../core/maths.js";
-import { on, runRequest, state } from "../core/store.js";
+import { announce, on, runRequest, state } from "../core/store.js";
 import { columns } from "../explore/knobs.js";
 import { chartPlace, drawChart } from "../views/chart.js";
 import { inPieces, makeJob } from "../views/job.js";
@@ -65,6 +65,7 @@ export function setUpChance() {
   /** @param {object} changes */
   function change(changes) {
     state.tabs.chance = { ...settings(), ...changes };
+    announce("kept");
     refresh();
   }
 
@@ -117,6 +118,7 @@ export function setUpChance() {
     calculated = "";
   }
   on("model", abandon);
+  on("back", abandon);
   byId("tab-chance").addEventListener("hidden.bs.tab", () => results.ariaBusy && abandon());
   offerTab("chance", ({ kind, chain }) => kind === "equations" || chain);
 }

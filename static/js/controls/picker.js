@@ -14,7 +14,9 @@ const openChosenModel = latest(async () => {
   if (id === "") return announce("own");
   try {
     const model = await get(`modelos/${id}`);
-    if (id === selectById("model").value) show(startingState(model));
+    const next = startingState(model);
+    next.view.tab = state.view.tab;
+    if (id === selectById("model").value) show(next);
   } catch (error) {
     tell(asRefusal(error).message);
     introduce();

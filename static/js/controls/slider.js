@@ -1,7 +1,7 @@
 // A jQuery UI slider with its label and its box.
 
-import { boot } from "../core/boot.js";
-import { element } from "../core/dom.js";
+import { boot, say } from "../core/boot.js";
+import { button, element } from "../core/dom.js";
 import { written } from "../core/numbers.js";
 import { numberField } from "./number-field.js";
 import { makeScale, widened } from "./scale.js";
@@ -10,6 +10,8 @@ import { bridgePointers } from "./touch.js";
 /** @import { FieldOptions } from "./number-field.js" */
 /** @import { Span } from "./scale.js" */
 /** @import { Quantity } from "../core/types.js" */
+
+const PLAYING_TIME = 6000; // milliseconds
 
 /** @param {FieldOptions & {slider: Span, range: Quantity["range"]}} options */
 export function slider(options) {
@@ -24,17 +26,37 @@ export function slider(options) {
   });
   const handle = element("span", { class: "ui-slider-handle", role: "slider", "aria-labelledby": field.label.id });
   const track = element("div", {}, handle);
-  field.row.append(track);
-  $(track).slider({
-    range: "min",
-    slide(_, { value: position = 0 }) {
-      const value = scale.value(position);
-      options.onChange(value);
-      field.show(value);
-      describe(value);
-    },
-  });
+  const name = say("play", { name: options.label || (options.name ?? "") });
+  const player = button("", () => play(player.ariaPressed !== "true"), { class: "play", title: name, "aria-label": name, "aria-pressed": "false" });
+  field.row.append(element("div", { class: "track" }, track, player));
+  $(track).slider({ range: "min", start: () => play(false), slide: (_, { value = 0 }) => moveTo(value) });
+  field.box.addEventListener("focus", () => play(false));
   bridgePointers(track);
+  let frame = 0;
+
+  /** @param {number} position */
+  function moveTo(position) {
+    const value = scale.value(position);
+    options.onChange(value);
+    field.show(value);
+    describe(value);
+  }
+
+  /** Takes the slider from one end to the other. @param {boolean} playing */
+  function play(playing) {
+    cancelAnimationFrame(frame);
+    player.ariaPressed = String(playing);
+    const began = performance.now();
+    const advance = () => {
+      if (!track.isConnected) return;
+      const position = Math.min(scale.last, Math.floor((scale.last * (performance.now() - began)) / PLAYING_TIME));
+      if (position !== $(track).slider("value")) moveTo(position);
+      $(track).slider("value", position);
+      if (position < scale.last) frame = requestAnimationFrame(advance);
+      else play(false);
+    };
+    if (playing) advance();
+  }
 
   /** @param {number} value */
   function describe(value) {

@@ -1,19 +1,56 @@
-// The address bar names the model, and the browser's history keeps the values across a reload.
+// The address bar holds the scenario, so a reload, the back button and a pasted link restore it.
 
 import { isEditing, resumeEditing } from "../editor/editor.js";
-import { on, state } from "./store.js";
+import { tell } from "../views/messages.js";
+import { asRefusal } from "./api.js";
+import { boot, say } from "./boot.js";
+import { decoded, encoded, scenarioOf, stateOf } from "./scenario.js";
+import { on, show, startingState, state } from "./store.js";
 
-export function keepScenario() {
-  const { model, ...scenario } = state;
-  const address = new URL(location.href);
-  if (model.id) address.searchParams.set("model", model.id);
-  history.replaceState({ id: model.id, scenario, editing: isEditing() }, "", address);
+const SETTLED = 250; // milliseconds of quiet, after which a change becomes a step in the history
+
+let timer = 0;
+let written = "";
+
+/** @param {boolean} [asNewStep] */
+export function keepScenario(asNewStep = false) {
+  clearTimeout(timer);
+  const [address, code] = [new URL(location.href), encoded(scenarioOf())];
+  if (state.model.id) address.searchParams.set("model", state.model.id);
+  else address.searchParams.delete("model");
+  address.hash = `s=${code}`;
+  history[asNewStep && code !== written ? "pushState" : "replaceState"]({ editing: isEditing() }, "", address);
+  written = code;
 }
 
-/** Restores what `keepScenario` kept, if it was for the model on show. */
-export function setUpAddress() {
-  if (history.state?.id === state.model.id) Object.assign(state, history.state.scenario);
-  if (history.state?.editing) queueMicrotask(resumeEditing);
-  on("model", keepScenario);
-  addEventListener("beforeunload", keepScenario);
+async function restore() {
+  const { hash } = location;
+  const editing = history.state?.editing;
+  let next = startingState(boot.model);
+  try {
+    if (hash.length > 1) next = await stateOf(decoded(hash.replace(/^#s=/, "")));
+  } catch (error) {
+    const { code, message } = asRefusal(error);
+    tell(`${say("bad_link")} ${message}`);
+    if (code === "no_server") return; // the link is kept for when the server is back
+  }
+  if (hash !== location.hash) return;
+  show(next);
+  if (editing && written === "") resumeEditing();
+  keepScenario();
+}
+
+export async function setUpAddress() {
+  await restore();
+  for (const topic of /** @type {const} */ (["run", "view", "kept"])) {
+    on(topic, () => {
+      clearTimeout(timer);
+      timer = setTimeout(keepScenario, SETTLED, true);
+    });
+  }
+  addEventListener("popstate", () => {
+    clearTimeout(timer);
+    void restore();
+  });
+  addEventListener("beforeunload", () => keepScenario());
 }

@@ -13,7 +13,12 @@ export class Refusal extends Error {
   }
 }
 
-const unreachable = () => new Refusal({ code: "no_server", message: say("no_server") });
+const MOST_RETRIES = 30;
+
+function unreachable() {
+  dispatchEvent(new Event("unreachable"));
+  return new Refusal({ code: "no_server", message: say("no_server") });
+}
 
 /**
  * @template T
@@ -24,7 +29,12 @@ const unreachable = () => new Refusal({ code: "no_server", message: say("no_serv
 async function exchange(route, options, read) {
   let error;
   try {
-    const response = await fetch(route, options);
+    let response = await fetch(route, options);
+    for (let tries = 0; response.status === 503 && tries < MOST_RETRIES; tries++) {
+      const seconds = Number(response.headers.get("Retry-After") ?? 2) * (0.5 + Math.random()); // not all at once
+      await new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
+      response = await fetch(route, options);
+    }
     if (response.ok) return await read(response);
     ({ error } = await response.json());
   } catch {

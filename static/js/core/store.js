@@ -10,16 +10,19 @@ import { boot } from "./boot.js";
  * @property {string} preset
  * @property {Values} values
  * @property {{method: string, steps: number, substeps: number | "auto"}} solver
- * @property {{plot: string, coordinates: Coordinates, log: boolean}} view
+ * @property {{plot: string, coordinates: Coordinates, log: boolean, tab: string, lock: {x: number[], y: number[]} | null}} view
+ * @property {Snapshot[]} pins
  * @property {Record<string, any>} tabs what each tab has been asked for, by its name
  */
+
+/** @typedef {Pick<State, "preset" | "values" | "solver">} Snapshot */
 
 /**
  * `model`: another model is on show. `values`: the values were replaced, so the controls must be
  * drawn again. `run`: the numbers will differ. `view`: the same numbers are wanted in another way.
  * `drawn`: the main plot has answered, so slower views may start. `own`: the user wants to type
- * a model.
- * @typedef {"model" | "values" | "run" | "view" | "drawn" | "own"} Topic
+ * a model. `kept`: something else has changed that the address keeps. `back`: the server is back.
+ * @typedef {"model" | "values" | "run" | "view" | "drawn" | "own" | "kept" | "back"} Topic
  */
 
 const topics = new EventTarget();
@@ -39,7 +42,8 @@ export function startingState(model, presetId) {
     preset: id,
     values: structuredClone({ params, initial, t_end }),
     solver: { method: "rk4", steps: 500, substeps: "auto" },
-    view: { plot: model.plots[0].id, coordinates: model.plots[0].coordinates, log: false },
+    view: { plot: model.plots[0].id, coordinates: model.plots[0].coordinates, log: false, tab: "table", lock: null },
+    pins: [],
     tabs: {},
   };
 }
@@ -66,9 +70,12 @@ export function isChanged() {
   return JSON.stringify(state.values) !== JSON.stringify(startingState(state.model, state.preset).values);
 }
 
-/** The model and its values, as every route takes them. A copy: it outlives the next drag. */
-export function runRequest() {
-  const { model, preset, values, solver } = state;
+/**
+ * The model and its values, as every route takes them. A copy: it outlives the next drag.
+ * @param {Snapshot} [snapshot]
+ */
+export function runRequest({ preset, values, solver } = state) {
+  const { model } = state;
   const { params, initial, t_end } = structuredClone(values);
   const which = model.id ? { model: model.id } : { source: model.source };
   return { ...which, preset, params, initial, ...(model.discrete ? { steps: t_end } : { t_end, ...solver }) };

@@ -77,3 +77,26 @@ export const dataOverlay = {
     }
   },
 };
+
+/** Whether data from a scenario file have the shape of `Held`. @param {any} data */
+export function isSound({ name, columns: names, rows, time, t0, match, free, loss }) {
+  /** @type {(list: unknown, test: (item: any) => boolean) => boolean} */
+  const all = (list, test) => Array.isArray(list) && list.every(test);
+  const texts = [names, free, [name, loss]].every((list) => all(list, (item) => typeof item === "string"));
+  const table = texts && all(rows, (row) => all(row, (cell) => cell === null || Number.isFinite(cell)) && row.length === names.length);
+  return table && rows.length > 0 && Number.isFinite(t0) && Boolean(match) && [time, ...Object.values(match)].every((column) => names.includes(column));
+}
+
+/** Data are too large for the address, so the browser's tab keeps them. */
+export function keepAcrossReloads() {
+  try {
+    const kept = JSON.parse(sessionStorage.getItem("dinapob.data") ?? "null");
+    if (kept && isSound(kept)) held.data = kept;
+    addEventListener("pagehide", () => {
+      sessionStorage.removeItem("dinapob.data");
+      if ((held.data?.rows.length ?? 0) * (held.data?.columns.length ?? 0) < 1e5) sessionStorage.setItem("dinapob.data", JSON.stringify(held.data));
+    });
+  } catch {
+    // a browser may forbid storage
+  }
+}

@@ -10,7 +10,7 @@ import { columns } from "../explore/knobs.js";
 import { tell } from "../views/messages.js";
 import { overlays } from "../views/plot.js";
 import { makeFit } from "./fit.js";
-import { dataOverlay, guessed, held, matched, timeSpan } from "./held.js";
+import { dataOverlay, guessed, held, keepAcrossReloads, matched, timeSpan } from "./held.js";
 import { makeIntake } from "./intake.js";
 import { useAsMatrix } from "./matrix.js";
 
@@ -98,6 +98,7 @@ export function setUpData() {
   intake.zone.append(button(say("sample"), trySample, { class: "btn btn-sm btn-link" }));
   fill(pane, element("div", { class: "stack" }, element("div", {}, intake.zone, intake.notes), ...parts));
   overlays.push(dataOverlay);
+  keepAcrossReloads();
   on("values", () => {
     const { data } = held;
     for (const part of parts) part.hidden = !data;

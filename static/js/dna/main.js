@@ -1,6 +1,7 @@
 // The DNA code designer's page.
 
 import { asRefusal, download, post } from "../core/api.js";
+import { setUpAppearance } from "../core/appearance.js";
 import { say } from "../core/boot.js";
 import { button, byId, element, figureList, fill, hint, inputById, smallTable } from "../core/dom.js";
 import { setUpLanguageSwitch } from "../core/language.js";
@@ -68,6 +69,7 @@ const search = latest(async () => {
   }
 });
 
+setUpAppearance();
 setUpLanguageSwitch();
 byId("generators").addEventListener("input", refresh);
 byId("search").addEventListener("click", search);

@@ -22,5 +22,7 @@ export function carriedOver(before, model) {
   const sameKind = model.coordinates === before.model.coordinates;
   const plot = model.plots.find(({ id }) => id === before.view.plot);
   if (plot && sameKind && (plot.has_shares || before.view.coordinates === "counts")) next.view = before.view;
-  return { ...next, solver: before.solver, tabs: before.tabs };
+  const sameText = model.source === before.model.source;
+  const view = { ...next.view, tab: before.view.tab };
+  return { ...next, view, solver: before.solver, tabs: { ...before.tabs, lesson: undefined, phase: sameText ? before.tabs.phase : undefined }, pins: sameText ? before.pins : [] };
 }

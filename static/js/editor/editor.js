@@ -6,7 +6,7 @@ import { button, byId, element, fill, hint, selectById } from "../core/dom.js";
 import { chooseFile, readText, recall, remember } from "../core/files.js";
 import { latest } from "../core/latest.js";
 import { aligned } from "../core/maths.js";
-import { on, runRequest, show, startingState, state } from "../core/store.js";
+import { announce, on, runRequest, show, startingState, state } from "../core/store.js";
 import { markStale, tell } from "../views/messages.js";
 import { carriedOver } from "./carry.js";
 
@@ -88,7 +88,7 @@ function setOpen(open) {
 }
 
 /** @param {File} file */
-export async function openModelFile(file) {
+async function openModelFile(file) {
   if (file.size > LARGEST_FILE) return tell(say("file_too_large", { name: file.name, limit: "200 kB" }));
   setOpen(true);
   replaceText(await readText(file));
@@ -110,6 +110,7 @@ export function setUpEditor() {
   on("model", () => setOpen(!byId("editor").hidden && state.model.id === null));
   on("own", () => {
     setOpen(true);
+    announce("kept");
     related = false;
     setText(recall("draft") ?? "");
     box.focus();

@@ -2,7 +2,7 @@
 
 import { say } from "../core/boot.js";
 import { button, byId, element, fill, hint, keepingFocus } from "../core/dom.js";
-import { on, runRequest, setValues, state } from "../core/store.js";
+import { announce, on, runRequest, setValues, state } from "../core/store.js";
 import { makeJob } from "../views/job.js";
 import { showWarnings } from "../views/messages.js";
 import { liveTab, offerTab } from "../views/tabs.js";
@@ -49,6 +49,7 @@ export function setUpExplore() {
   /** @param {Partial<Settings>} changes */
   function change(changes) {
     state.tabs.explore = { ...settings(offeredModes()), ...changes };
+    announce("kept");
     refresh();
   }
 
@@ -107,6 +108,7 @@ export function setUpExplore() {
     calculated = "";
   }
   on("model", abandon);
+  on("back", abandon);
   offerTab("explore", ({ chain }) => !chain);
   byId("tab-explore").addEventListener("hidden.bs.tab", () => results.ariaBusy && abandon());
 }

@@ -1,5 +1,6 @@
 // Draws the server's figures with Plotly.
 
+import { appearance } from "../core/appearance.js";
 import { boot, say } from "../core/boot.js";
 import { element } from "../core/dom.js";
 
@@ -36,6 +37,12 @@ const resizer = new ResizeObserver((entries) => {
 
 /** @type {WeakMap<Element, number>} */
 const widths = new WeakMap();
+/** @type {WeakMap<Element, () => unknown>} */
+const redraws = new WeakMap();
+
+const IN_THE_DARK = new Map(
+  Object.entries({ "#fff": "#1a232e", "#1f2937": "#e5eaf0", "#111": "#fff", "#0072b2": "#3d9be0", "#332288": "#9d8df1", "#882255": "#d4588f", "#6b7280": "#a9b4c2" }),
+);
 
 /**
  * Zoom and hidden series survive for as long as `revision` stays the same.
@@ -44,21 +51,39 @@ const widths = new WeakMap();
  * @param {string} revision
  * @returns {Promise<unknown>}
  */
-export function drawChart(chart, { data, layout }, revision) {
+export function drawChart(chart, figure, revision) {
   if (!widths.get(chart)) {
     widths.set(chart, chart.clientWidth);
     resizer.observe(chart);
   }
+  redraws.set(chart, () => drawChart(chart, figure, revision));
   const width = widths.get(chart) || MEDIUM;
-  if (width < MEDIUM) layout.font.size = 13;
-  if (width < NARROW) {
-    layout.font.size = 11;
-    for (const trace of data) trace.name = trace.meta ?? trace.name; // the column's short name
-    layout.modebar = { orientation: "v" };
-    layout.margin = { ...layout.margin, l: 45, r: 26, b: 40 };
-  }
-  return Plotly.react(chart, data, { ...layout, uirevision: revision }, CONFIG);
+  const size = (width < NARROW ? 11 : width < MEDIUM ? 13 : figure.layout.font.size) * (appearance.projector ? 1.3 : 1);
+  const layout = { ...figure.layout, font: { ...figure.layout.font, size }, uirevision: revision };
+  if (width < NARROW) Object.assign(layout, { modebar: { orientation: "v" }, margin: { ...figure.layout.margin, l: 45, r: 26, b: 40 } });
+  const data = figure.data.map((trace) => ({
+    ...trace,
+    ...(width < MEDIUM && trace.meta && { name: trace.meta }), // the column's short name
+    ...(appearance.projector && trace.line && { line: { ...trace.line, width: 1.7 * trace.line.width } }),
+  }));
+  return Plotly.react(chart, darkened(data), darkened(layout), CONFIG);
 }
+
+/**
+ * In the dark theme, a copy with the colours that would vanish exchanged for lighter ones.
+ * @param {any} part
+ * @returns {any}
+ */
+function darkened(part) {
+  if (!appearance.dark || part === null) return part;
+  if (typeof part === "string") return IN_THE_DARK.get(part) ?? part;
+  if (Array.isArray(part)) return typeof part[0] === "number" ? part : part.map(darkened);
+  return typeof part === "object" ? Object.fromEntries(Object.entries(part).map(([key, value]) => [key, darkened(value)])) : part;
+}
+
+addEventListener("appearance", () => {
+  for (const chart of document.querySelectorAll(".js-plotly-plot")) redraws.get(chart)?.();
+});
 
 /**
  * @param {HTMLElement} chart

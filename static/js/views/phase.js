@@ -3,7 +3,7 @@
 import { post } from "../core/api.js";
 import { say } from "../core/boot.js";
 import { button, byId, choicesOf, chooser, element, fill, hint, keepingFocus, section } from "../core/dom.js";
-import { on, runRequest, setValues, state } from "../core/store.js";
+import { announce, on, runRequest, setValues, state } from "../core/store.js";
 import { chartPlace, drawChart, onPlaneClick, pixelsOf } from "./chart.js";
 import { showWarnings } from "./messages.js";
 import { liveTab, offerTab } from "./tabs.js";
@@ -25,7 +25,8 @@ export function setUpPhase() {
 
   /** @param {Partial<typeof asked>} changes */
   function ask(changes) {
-    asked = { ...asked, ...changes };
+    state.tabs.phase = asked = { ...asked, ...changes };
+    announce("kept");
     refresh();
   }
 
@@ -69,6 +70,6 @@ export function setUpPhase() {
     }
     if (last.kind === "plane") ask({ orbits: [...asked.orbits, [x, y]].slice(-MOST_ORBITS) });
   });
-  on("model", () => (asked = { orbits: [] }));
+  on("model", () => (asked = { orbits: [], ...state.tabs.phase }));
   offerTab("phase", ({ kind }) => kind === "equations");
 }

@@ -35,7 +35,7 @@ const refresh = latest(async () => {
     // A series stays hidden across counts, shares and log, but a zoom would then make no sense.
     const series = `${model.id}/${plot}`;
     answer.figure.layout.legend.uirevision = series;
-    await drawChart(byId("plot"), answer.figure, `${series}/${coordinates}/${log}`);
+    await drawChart(byId("plot"), answer.figure, `${series}/${coordinates}/${log}/${state.view.lock !== null}`);
     markAll(null);
     showWarnings(byId("warnings"), answer.warnings);
     reportSolver(answer);
@@ -56,7 +56,7 @@ function drawToolbar() {
 
 /** @param {Partial<typeof state.view>} changes */
 function changeView(changes) {
-  Object.assign(state.view, changes);
+  Object.assign(state.view, changes, { lock: null }); // the locked ranges would mean nothing now
   announce("view");
 }
 

@@ -22,13 +22,14 @@ export function setUpTable() {
     const { title } = state.model;
     const name = fileName();
     const run = { ...runRequest(), coordinates: state.view.coordinates };
+    const pins = state.pins.map((pin) => runRequest(pin));
     const table = await post("metodos", run);
     showRows({
       table,
       title,
       fileName: name,
       caption: caption(run, table.warnings),
-      save: (format) => download("exportar", { ...run, format }),
+      save: (format) => download("exportar", { ...run, pins, format }),
     });
   });
 }

@@ -3,7 +3,7 @@
 import { asRefusal } from "../core/api.js";
 import { byId } from "../core/dom.js";
 import { latest } from "../core/latest.js";
-import { on, state } from "../core/store.js";
+import { announce, on, state } from "../core/store.js";
 import { markStale } from "./messages.js";
 
 /**
@@ -16,12 +16,11 @@ export function offerTab(name, applies) {
     const tab = byId(`tab-${name}`);
     tab.hidden = !applies(state.model);
     tab.toggleAttribute("disabled", Boolean(tab.hidden)); // so that the arrow keys pass over it
-    if (tab.hidden && isOpen(name)) openTab("table");
   });
 }
 
 /** @param {string} name */
-export const openTab = (name) => bootstrap.Tab.getOrCreateInstance(byId(`tab-${name}`)).show();
+const openTab = (name) => bootstrap.Tab.getOrCreateInstance(byId(`tab-${name}`)).show();
 
 /** @param {string} name */
 export const isOpen = (name) => byId(`pane-${name}`).classList.contains("active");
@@ -48,9 +47,17 @@ export function liveTab(name, draw) {
   return refresh;
 }
 
-/** The tabs' bar sits at the foot of the window, so a click also brings what it opens into view. */
+/** The open tab is part of the scenario. The bar is at the foot of the window, so a click scrolls. */
 export function setUpTabs() {
   const bar = document.querySelector(".more [role=tablist]");
+  on("values", () => {
+    const wanted = document.getElementById(`tab-${state.view.tab}`);
+    openTab(wanted && !wanted.hidden ? state.view.tab : "table");
+  });
+  bar?.addEventListener("shown.bs.tab", ({ target }) => {
+    state.view.tab = /** @type {Element} */ (target).id.replace("tab-", "");
+    announce("kept");
+  });
   bar?.addEventListener("click", () => {
     if (bar.getBoundingClientRect().top > 0.6 * innerHeight) bar.parentElement?.scrollIntoView();
   });

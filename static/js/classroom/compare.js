@@ -1,0 +1,95 @@
+// Pinned runs, which stay as faint curves while the sliders move; and the lock on the axes.
+
+import { post } from "../core/api.js";
+import { say } from "../core/boot.js";
+import { button, byId, element, fill, inputById } from "../core/dom.js";
+import { shown } from "../core/maths.js";
+import { announce, currentPlot, on, runRequest, state } from "../core/store.js";
+import { plain } from "../views/figures.js";
+import { overlays } from "../views/plot.js";
+
+/** @import { Snapshot } from "../core/store.js" */
+
+const DASHES = ["dash", "dot", "dashdot", "longdash", "longdashdot", "solid"];
+
+/** @type {Map<string, any>} */
+let figures = new Map();
+
+/**
+ * Every single value of a run, by name.
+ * @param {Snapshot} snapshot
+ */
+function flattened({ values: { params, initial, t_end }, solver }) {
+  /** @type {(name: string, value: any) => [string, any][]} */
+  const leaves = (name, value) => (Array.isArray(value) ? value.flatMap((item, at) => leaves(`${name}[${at + 1}]`, item)) : [[name, value]]);
+  const starts = Object.entries(initial).map(([name, value], at) => [`${Array.isArray(initial) ? state.model.states[0].name + (at + 1) : name}(0)`, value]);
+  const named = [...Object.entries(params), ...starts, ["t", t_end], ...Object.entries(solver).map(([key, value]) => [say(key), value])];
+  return new Map(named.flatMap(([name, value]) => leaves(name, value)));
+}
+
+/** What a pin has that the run on show has not. @param {Snapshot} pin */
+function differences(pin) {
+  const now = flattened(state);
+  const changed = [...flattened(pin)].filter(([name, value]) => now.get(name) !== value);
+  const sameShape = now.size === flattened(pin).size;
+  return changed.map(([name, value]) => `${name} = ${typeof value === "number" ? shown(value, 4) : value}`).join("; ") || say(sameShape ? "same_as_now" : "other_shape");
+}
+
+/** @type {import("../views/plot.js").Overlay} */
+const pinOverlay = {
+  async draw({ data, layout }, asked) {
+    const [earlier, pins] = [figures, currentPlot().kind === "pyramid" ? [] : state.pins];
+    figures = new Map();
+    for (const [index, pin] of pins.entries()) {
+      const body = { ...runRequest(pin), ...asked };
+      const key = JSON.stringify(body);
+      // A pin that has no such plot, such as a Lyapunov function below the threshold, is left out.
+      figures.set(key, earlier.get(key) ?? (await post("grafica", body).catch(() => null)));
+      const curves = /** @type {any[]} */ (figures.get(key)?.figure.data ?? []).filter(({ line }) => line);
+      const name = plain(say("pin_n", { n: index + 1 }));
+      const shared = { name, meta: undefined, legendgroup: name, opacity: 0.5, hoverinfo: "skip" };
+      data.push(...curves.map((curve, at) => ({ ...curve, ...shared, uid: `pin${index}-${at}`, showlegend: at === 0, line: { ...curve.line, width: 2, dash: DASHES[index] } })));
+      layout.showlegend ||= curves.length < 17;
+    }
+  },
+};
+
+/** @type {import("../views/plot.js").Overlay} */
+const lockOverlay = {
+  draw({ layout }) {
+    const { lock } = state.view;
+    if (!lock) return;
+    Object.assign(layout.xaxis, { range: [...lock.x], autorange: false });
+    Object.assign(layout.yaxis, { range: [...lock.y], autorange: false });
+  },
+};
+
+function listPins() {
+  inputById("lock").checked = state.view.lock !== null;
+  inputById("pin").disabled = state.pins.length >= DASHES.length;
+  const items = state.pins.map((pin, index) => {
+    const name = say("pin_n", { n: index + 1 });
+    const unpin = () => {
+      state.pins.splice(index, 1);
+      announce("view");
+    };
+    return element("li", {}, element("strong", {}, `${name}: `), element("span", {}, differences(pin)), button("×", unpin, { class: "btn btn-sm", "aria-label": `${say("remove")}: ${name}` }));
+  });
+  if (items.length + byId("pins").childElementCount > 0) fill(byId("pins"), ...items);
+}
+
+export function setUpComparing() {
+  overlays.push(pinOverlay, lockOverlay);
+  on("run", listPins);
+  on("view", listPins);
+  byId("pin").addEventListener("click", () => {
+    const { preset, values, solver } = state;
+    state.pins.push(structuredClone({ preset, values, solver }));
+    announce("view");
+  });
+  byId("lock").addEventListener("change", () => {
+    const { xaxis, yaxis } = /** @type {any} */ (byId("plot"))._fullLayout;
+    state.view.lock = inputById("lock").checked ? { x: [...xaxis.range], y: [...yaxis.range] } : null;
+    announce("view");
+  });
+}

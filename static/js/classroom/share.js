@@ -1,0 +1,64 @@
+// Keeping and passing on: the link, the scenario file, and the plot as a page of its own.
+
+import { keepScenario } from "../core/address.js";
+import { asRefusal, saveFile } from "../core/api.js";
+import { boot, say } from "../core/boot.js";
+import { byId, element, inputById } from "../core/dom.js";
+import { chooseFile, readText } from "../core/files.js";
+import { demand, parsed, scenarioOf, stateOf } from "../core/scenario.js";
+import { show, state } from "../core/store.js";
+import { held, isSound } from "../data/held.js";
+import { plain } from "../views/figures.js";
+import { tell } from "../views/messages.js";
+import { fileName } from "../views/plot.js";
+
+function showLink() {
+  keepScenario();
+  // A teacher's own address is of no use on a student's computer.
+  const link = new URL(location.search + location.hash, boot.classroom[0] ?? location.href);
+  inputById("link").value = link.href;
+  /** @type {HTMLDialogElement} */ (byId("share-dialog")).showModal();
+  inputById("link").select();
+}
+
+/** @param {File} file */
+async function openScenario(file) {
+  try {
+    const scenario = parsed(await readText(file));
+    const next = await stateOf(scenario);
+    demand(!scenario.data || isSound(scenario.data));
+    held.data = scenario.data ?? null;
+    show(next);
+  } catch (error) {
+    tell(`${file.name}: ${asRefusal(error).message}`);
+  }
+}
+
+function saveScenario() {
+  const text = JSON.stringify({ ...scenarioOf(), ...(held.data && { data: held.data }) }, null, 1);
+  saveFile(new Blob([text], { type: "application/json" }), `${fileName()}.json`);
+}
+
+async function savePage() {
+  const library = await fetch("plotly.min.js").then((response) => response.text(), () => null);
+  if (library === null) return tell(say("no_server"));
+  const { data, layout } = /** @type {any} */ (byId("plot"));
+  const figure = JSON.stringify({ data, layout, config: { responsive: true, displaylogo: false } }).replaceAll("<", "\\u003c");
+  const words = [byId("verdict"), byId("pins"), byId("warnings")].map(({ innerText }) => element("p", {}, innerText.replaceAll("×", "")));
+  const page = `<!doctype html><html lang="${boot.lang}"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<title>${plain(state.model.title)}</title><body style="font-family:system-ui,sans-serif"><h1>${plain(state.model.title)}</h1>
+<div id="plot" style="height:75vh"></div>${words.map((line) => new XMLSerializer().serializeToString(line)).join("")}
+<script>${library.replace(/<\/script/gi, "<\\/script")}</script><script>Plotly.newPlot("plot", ${figure});</script></html>`;
+  saveFile(new Blob([page], { type: "text/html" }), `${fileName()}.html`);
+}
+
+export function setUpSharing() {
+  for (const opener of document.querySelectorAll("[data-share]")) opener.addEventListener("click", showLink);
+  byId("copy-link").addEventListener("click", () => {
+    inputById("link").select();
+    document.execCommand("copy"); // the newer clipboard needs https, which a classroom does not have
+  });
+  byId("save-scenario").addEventListener("click", saveScenario);
+  byId("open-scenario").addEventListener("click", () => chooseFile(".json,application/json", openScenario));
+  byId("save-html").addEventListener("click", savePage);
+}
