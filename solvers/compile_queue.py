@@ -52,6 +52,10 @@ def available() -> bool:
         return False
 
 
+def at_work() -> bool:
+    return _working
+
+
 def submit(source: str, signature: str) -> Job:
     global _working
     job = Job(source, signature)

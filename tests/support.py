@@ -5,6 +5,7 @@ feasible equilibrium of nine models.
 """
 
 import json
+import math
 from pathlib import Path
 
 import numpy as np
@@ -48,3 +49,7 @@ def codes(result):
 def span(name, low, high, count=None):
     """An item of `vary`."""
     return {"name": name, "from": low, "to": high} | ({"count": count} if count else {})
+
+
+def logistic_at(t, rate, capacity=1000.0, start=10.0):
+    return capacity / (1 + (capacity / start - 1) * math.exp(-rate * t))

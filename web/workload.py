@@ -7,12 +7,27 @@ import threading
 from flask import Flask, Response, g, request
 
 from models.errors import Refusal
+from solvers import compile_queue
 from web.exchange import refuse
 
 HEAVY = frozenset({"explore", "chance", "dna", "data.fit"})  # blueprints, or single views
 MOST_ADMITTED = 5  # one at work and the rest in line, which leaves most threads to the sliders
 SECONDS_IN_LINE = 12.0  # a little over the longest that one turn can take
 RETRY_SECONDS = 2
+_FOR_LACK_OF_TIME = ("out_of_time", "too_much_work")
+
+
+def _ask_to_retry() -> Response:
+    response = refuse(Refusal("busy", limit=RETRY_SECONDS), 503)
+    response.headers["Retry-After"] = str(RETRY_SECONDS)
+    return response
+
+
+def _refuse(refusal: Refusal) -> Response:
+    """Work that began behind a busy compiler may well fit in the time once that is done."""
+    if refusal.code in _FOR_LACK_OF_TIME and g.get("behind_compiler"):
+        return _ask_to_retry()
+    return refuse(refusal)
 
 
 class Turns:
@@ -21,6 +36,7 @@ class Turns:
         self.turn = threading.Lock()
         app.before_request(self._enter)
         app.teardown_request(self._leave)
+        app.register_error_handler(Refusal, _refuse)
         app.extensions["turns"] = self
 
     def _enter(self) -> Response | None:
@@ -28,12 +44,10 @@ class Turns:
             return None
         if self.places.acquire(blocking=False):
             if self.turn.acquire(timeout=SECONDS_IN_LINE):
-                g.has_turn = True
+                g.has_turn, g.behind_compiler = True, compile_queue.at_work()
                 return None
             self.places.release()
-        response = refuse(Refusal("busy", limit=RETRY_SECONDS), 503)
-        response.headers["Retry-After"] = str(RETRY_SECONDS)
-        return response
+        return _ask_to_retry()
 
     def _leave(self, _: BaseException | None) -> None:
         if g.pop("has_turn", False):

@@ -1,0 +1,57 @@
+"""Every view, by axe-core's rules and on a narrow phone."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+
+
+def faults_of(page):
+    page.wait_for_load_state("networkidle")
+    page.wait_for_timeout(600)  # for answers to be drawn, and colours to finish fading
+    found = [
+        (rule["id"], node["html"][:160])
+        for rule in Axe().run(page).response["violations"]
+        if rule["impact"] in ("serious", "critical")
+        for node in rule["nodes"][:2]
+    ]
+    if page.evaluate(OVERFLOW) > 0:
+        found.append(("overflow", page.evaluate(OVERFLOW)))
+    if "undefined" in page.locator("body").inner_text():
+        found.append(("a missing word", page.url))
+    return found
+
+
+@pytest.mark.parametrize(
+    ("model", "dark", "size"),
+    [("sir", False, (360, 740)), ("sir", True, (1366, 768)), ("leslie", False, (360, 740))],
+)
+def test_every_tab(visit, model, dark, size):
+    app, faults = visit(model, locale="es-ES", size=size), {}
+    if dark:
+        app.page.locator("#menu").click()
+        app.page.locator("#dark").click()
+    for tab in app.page.locator('[id^="tab-"]:visible').all():
+        tab.press("Enter")
+        faults[tab.get_attribute("id")] = faults_of(app.page)
+    assert faults
+    assert {name: found for name, found in faults.items() if found} == {}
+
+
+@pytest.mark.parametrize(
+    "clicks",
+    [
+        ["#edit"],
+        ["#menu", ".dropdown-item[data-share]"],
+        ["#menu", "#projector", "#pin"],
+        ["text=Lecciones", '[data-lesson="bees"]', "#lesson-next"],
+        ["#menu", 'a[href$="codigos"]'],
+        ["#tab-data", "#pane-data .btn-link"],
+    ],
+    ids=["editor", "share", "projector", "lesson", "codes", "data"],
+)
+def test_the_other_views(visit, clicks):
+    app = visit(locale="es-ES", size=(360, 740))
+    for selector in clicks:
+        app.page.locator(selector).click()
+    assert faults_of(app.page) == []
