@@ -74,11 +74,8 @@ def _largest_maps(url: str, end: float) -> None:
         time.sleep(1)
 
 
-def measure() -> Iterator[Row]:
-    with (
-        tempfile.TemporaryDirectory() as cache,
-        serving(env={**os.environ, "DINAPOB_CACHE": cache}) as server,
-    ):
+def _lesson(cache: str, start: str) -> Iterator[Row]:
+    with serving(env={**os.environ, "DINAPOB_CACHE": cache}) as server:
         students, end = [Student(server.url, n) for n in range(CLIENTS)], time.monotonic() + SECONDS
         with ThreadPoolExecutor(CLIENTS + 1) as pool:
             maps = pool.submit(_largest_maps, server.url, end)
@@ -92,7 +89,7 @@ def measure() -> Iterator[Row]:
             for student in students:
                 time.sleep(0.01)
                 idle.append(student.ask(client, turn))
-    what = f"A class of {CLIENTS}: the 95th percentile of {len(loaded):,} requests, with no error"
+    what = f"A class of {CLIENTS}, {start}: 95th percentile of {len(loaded):,} requests, no error"
     yield Row(
         what,
         statistics.quantiles(loaded, n=20)[-1],
@@ -101,3 +98,9 @@ def measure() -> Iterator[Row]:
         at_most=10,
     )
     yield Row("Its peak memory at 60 s", final, "at 40 s", earlier, at_most=1.1, unit="MB")
+
+
+def measure() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as cache:
+        yield from _lesson(cache, "first start ever")
+        yield from _lesson(cache, "a later start")

@@ -30,14 +30,13 @@ def error_per_gap(tableau: Tableau, smooth: bool, ratio: float = 2) -> float:
     return 1 / (ratio**tableau.order - 1) if smooth else 1.0
 
 
-def substep_ladder(steps: int, autonomous: bool) -> Iterator[int]:
-    """Ever finer sub-step counts. Under forcing, 1 and 2 sub-steps could both land on the zeros of
-    sin(2πt) and agree; 3, 7, 15… share no such grid."""
-    substeps = 1 if autonomous else 3
+def substep_ladder(steps: int, nested: bool) -> Iterator[int]:
+    """Ever finer sub-step counts: 1, 2, 4… if `nested`, or else 3, 7, 15…, which share no grid."""
+    substeps = 1 if nested else 3
     while True:
         if 2 * steps * substeps >= FEWEST_STEPS:
             yield substeps
-        substeps = 2 * substeps + (not autonomous)
+        substeps = 2 * substeps + (not nested)
 
 
 def refine(system: System, tableau: Tableau, times: Array) -> Trajectory:
@@ -49,9 +48,9 @@ def refine(system: System, tableau: Tableau, times: Array) -> Trajectory:
     per_gap = error_per_gap(tableau, system.smooth)
     cost = len(knots) * system.operations(tableau)
     coarse, stride, spent = None, 1, 0
-    if system.autonomous and steps % 2 == 0 and steps >= FEWEST_STEPS:
+    if system.nested and steps % 2 == 0 and steps >= FEWEST_STEPS:
         coarse, stride = system.march(tableau, times[::2], 1), 2  # most tables need no sub-step
-    for rung, substeps in enumerate(substep_ladder(steps, system.autonomous)):
+    for rung, substeps in enumerate(substep_ladder(steps, system.nested)):
         fine = system.march(tableau, knots, substeps)
         if knots is not times:
             fine = fine[:, np.searchsorted(knots, times[times <= knots[fine.shape[1] - 1]])]
@@ -68,7 +67,7 @@ def refine(system: System, tableau: Tableau, times: Array) -> Trajectory:
 def textbook(system: System, tableau: Tableau, times: Array, substeps: int) -> Trajectory:
     """Exactly the method asked for, with its error estimated from a finer run."""
     record = system.march(tableau, times, substeps)
-    ladder = substep_ladder(len(times) - 1, system.autonomous)
+    ladder = substep_ladder(len(times) - 1, system.nested)
     more = next(rung for rung in ladder if rung >= 2 * substeps)
     finer = system.march(tableau, times, more)
     error = math.inf

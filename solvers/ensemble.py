@@ -21,7 +21,7 @@ from solvers.maps import rounding_nudge
 from solvers.simulate import table_steps
 from solvers.single_measure import measure_alone
 from solvers.switches import indicators
-from solvers.systems import is_smooth
+from solvers.systems import is_smooth, may_nest
 from solvers.tableaux import RK4, TABLEAUX
 from solvers.trajectory import Options, Trajectory
 from solvers.watch import TOLERANCE
@@ -140,10 +140,10 @@ class _Runner:
         if self.model.discrete:
             yield Grid(steps, 1, 1)
         elif substeps != "auto":
-            yield Grid(steps, substeps, 2 * substeps + (not self.model.autonomous))
-        elif measure == "curve" or not self.model.autonomous:
-            for check in substep_ladder(steps, self.model.autonomous):
-                main = 2 * check + (not self.model.autonomous)
+            yield Grid(steps, substeps, 2 * substeps + (not may_nest(self.model)))
+        elif measure == "curve" or not may_nest(self.model):
+            for check in substep_ladder(steps, may_nest(self.model)):
+                main = 2 * check + (not may_nest(self.model))
                 yield Grid(steps, main, check)
         else:
             steps = max(steps, FEWEST_STEPS)

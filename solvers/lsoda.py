@@ -22,6 +22,7 @@ warnings.filterwarnings("ignore", category=ODEintWarning)
 _RELATIVE_TOLERANCES = (1e-9, 1e-11, 1e-13)  # each run checks the one before it
 _CHECK_EVERY = 1000  # evaluations between looks at the clock and at progress
 _RELATIVE_BUDGET = 150_000  # evaluations granted to purely relative control
+_CHATTER = 10_000  # evaluations that, beside a jump, must take time on by half a per cent
 _EXPLODED = 1e6  # growth of the state, or of its slope, that marks a blow-up
 
 
@@ -47,6 +48,7 @@ class _Guard:
         self.deadline, self.budget = deadline, budget
         self.calls = 0
         self.checked_at = -math.inf
+        self.may_chatter, self.milestone = not (system.smooth or system.nested), -math.inf
         self.last: tuple[float, float] = (0.0, 0.0)  # time, and a sum of slopes
 
     def __call__(self, t: float, state: Array) -> object:
@@ -64,6 +66,10 @@ class _Guard:
             if self.calls > self.budget:
                 raise _Stop("budget", t)
             self.checked_at = t
+            if self.may_chatter and self.calls % _CHATTER == 0:
+                if abs(t - self.milestone) <= 5e-3 * t:
+                    raise self.stuck()
+                self.milestone = t
         return slopes
 
     def stuck(self) -> _Stop:
@@ -156,7 +162,7 @@ def _piece(
     last time before the failure."""
     earliest = None
     while grid[-1] - grid[0] > 1e-13 * grid[-1]:
-        guard.checked_at = -math.inf
+        guard.checked_at = guard.milestone = -math.inf
         try:
             states, report = odeint(
                 guard, state, grid, rtol=rtol, atol=atol, tcrit=[grid[-1]], mxstep=2**30,

@@ -20,6 +20,7 @@ from solvers.maps import iterate_map, project
 from solvers.systems import FormulaSystem, LinearSystem, System
 from solvers.tableaux import RK4, TABLEAUX
 from solvers.trajectory import DEFAULT_STEPS, Options, Trajectory
+from solvers.underflow import lost_rebounds
 from solvers.watch import TOLERANCE, finite_peaks
 
 
@@ -59,6 +60,8 @@ def simulate(
             refuse_undefined_start(setting)
         given = setting.notices if isinstance(setting, MatrixSetting) else setting.model.notices
         notices = (*given, *result.notices, *_oddities(setting, result))
+        if isinstance(setting, Setting) and not setting.model.discrete:
+            notices = (*notices, *lost_rebounds(setting, result))
     return replace(result, notices=notices) if notices else result
 
 

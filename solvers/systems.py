@@ -27,7 +27,7 @@ class System(Protocol):
 
     layout: Layout
     start: Array
-    autonomous: bool
+    nested: bool  # see `may_nest`
     smooth: bool  # whether a method can be trusted to reach its order
 
     def operations(self, tableau: Tableau) -> int:
@@ -57,6 +57,14 @@ def is_smooth(model: Model) -> bool:
     return names_in(*rough) <= model.params.keys()
 
 
+@functools.lru_cache(maxsize=256)
+def may_nest(model: Model) -> bool:
+    """Whether a run can be checked on a grid that shares its points. Under forcing both could land
+    on the same zeros, and beside a jump both could come to rest at the same wrong point."""
+    jumps = [node for node in walk(*model.equations) if node.op in JUMPS]
+    return model.autonomous and names_in(*jumps) <= model.params.keys()
+
+
 class FormulaSystem:
     """`compiled` forces a path, for tests and benchmarks; None takes the quickest."""
 
@@ -67,7 +75,7 @@ class FormulaSystem:
         self.params = np.array([*setting.params.values()])
         self.start = np.array([*setting.initial.values()])
         self.layout = watched(self.model, True)[0]
-        self.autonomous = self.model.autonomous
+        self.nested = may_nest(self.model)
         self.smooth = is_smooth(self.model)
 
     def operations(self, tableau: Tableau) -> int:
@@ -117,7 +125,7 @@ class FormulaSystem:
         return np.array(np.broadcast_arrays(*rows))
 
     def switches(self, t_end: float) -> Array:
-        return NO_SWITCHES if self.autonomous else find_switches(self.setting, t_end)
+        return NO_SWITCHES if self.model.autonomous else find_switches(self.setting, t_end)
 
 
 def matrix_layout(setting: MatrixSetting) -> Layout:
@@ -128,7 +136,7 @@ def matrix_layout(setting: MatrixSetting) -> Layout:
 class LinearSystem:
     """P' = L·P. A Runge–Kutta step is then a matrix: the step taken from the identity."""
 
-    autonomous = True
+    nested = True
     smooth = True
 
     def __init__(self, setting: MatrixSetting) -> None:

@@ -138,6 +138,10 @@ def _write(given: argparse.Namespace) -> int:
 
 def _run(given: argparse.Namespace) -> Run:
     body = _base_request(given.model)
+    if given.preset is not None:  # it takes the place of a saved scenario's values
+        body = {key: body[key] for key in ("model", "source", "method", "substeps") if key in body}
+    if given.t_end is not None and "t_end" not in body:
+        body.pop("steps", None)  # in discrete time, the saved end
     keys = ("preset", "t_end", "steps", "method", "substeps", "coordinates")
     body |= {key: getattr(given, key) for key in keys if getattr(given, key) is not None}
     model = entry_of(validated(RunRequest, body)).model

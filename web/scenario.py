@@ -18,6 +18,6 @@ def scenario_request(text: str) -> dict[str, Any]:
         raise Refusal("bad_scenario", "model") from None
     if not isinstance(scenario, dict) or not isinstance(scenario.get("run"), dict):
         raise Refusal("bad_scenario", "model")
-    if scenario.get("version") != VERSION:
+    if scenario.get("version") != VERSION or scenario["version"] is True:
         raise Refusal("scenario_version", "model", given=scenario.get("version"), limit=VERSION)
     return dict(scenario["run"])

@@ -37,7 +37,7 @@ def _cell(value: object) -> object:
 Cell = Annotated[float | str | None, BeforeValidator(_cell)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 Number = Annotated[float, Field(allow_inf_nan=False)]
-Initial = Annotated[Any, WithJsonSchema({"type": ["object", "array"]})]
+Initial = Annotated[Any, WithJsonSchema({"type": ["object", "array", "null"]})]
 
 
 class Schema(BaseModel):

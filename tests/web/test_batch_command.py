@@ -244,3 +244,14 @@ def test_the_exit_code_reaches_the_shell(tmp_path):
     )
     assert done.returncode == 3
     assert columns(done.stdout)["P"][-1] == close(100 * 1.5**6)
+
+
+def test_a_preset_takes_the_place_of_a_saved_scenarios_values(table, tmp_path):
+    saved = {"version": 1, "run": {"model": "malthus", "params": {"mu": 9}, "initial": {"P": 1}}}
+    found = table(write(tmp_path, "a.json", json.dumps(saved)), "--preset", "decay")
+    assert found["P"] == close(100 * np.exp(-0.1 * found["t"]))
+
+
+def test_the_end_time_takes_the_place_of_saved_generations(table, tmp_path):
+    saved = {"version": 1, "run": {"model": "leslie", "steps": 20}}
+    assert table(write(tmp_path, "a.json", json.dumps(saved)), "--t-end", "7")["t"][-1] == 7

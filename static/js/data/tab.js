@@ -85,7 +85,9 @@ export function setUpData() {
 
   async function trySample() {
     try {
-      show(startingState(await get("modelos/sir"), "closed"));
+      const outbreak = startingState(await get("modelos/sir"), "closed");
+      outbreak.view.tab = "data";
+      show(outbreak);
       await intake.take(await (await fetch(new URL(`../../samples/${SAMPLE}`, import.meta.url))).blob(), SAMPLE);
       if (held.data) held.data.free = ["beta", "delta"];
       announce("values");

@@ -29,7 +29,7 @@ function fanFigure({ names, axes, values, t, output }) {
  */
 function outcomeFigure(sweep, { name, from, to, log }) {
   const { axes: [x], values, status, best } = sweep;
-  const traces = /** @type {any[]} */ ([{ ...line("", x, values, column(state.model, sweep.output).colour), showlegend: false }]);
+  const traces = /** @type {any[]} */ ([{ ...line("", x, values, column(state.model, sweep.output ?? "").colour), showlegend: false }]);
   for (const code of [1, 2]) {
     const at = [...x.keys()].filter((index) => status[index] === code);
     if (at.length > 0) traces.push(points(say(`status_${code}`), at.map((i) => x[i]), at.map((i) => values[i]), { color: INK, symbol: code === 1 ? "circle" : "x", size: 6 }));

@@ -25,10 +25,10 @@ export function setUpAnalysis() {
       if (model !== state.model) return;
       byId("verdict").textContent = analysis.sentence;
       if (seen === changes && model.kind === "equations") markEquilibria(analysis);
+      markStale(pane, null);
       if (!open) return;
       for (const [kind, place] of Object.entries(places)) place.hidden = kind !== model.kind;
       showWarnings(warnings, analysis.warnings);
-      markStale(pane, null);
       await views[model.kind](analysis);
     } catch (error) {
       markStale(pane, asRefusal(error));

@@ -5,7 +5,7 @@ import { button, byId, element, fill } from "../core/dom.js";
 
 /** @import { Refusal } from "../core/api.js" */
 
-const MILD = new Set(["lsoda", "line_ignored", "searched_box", "reducible", "leaps", "rates_held"]); // worth knowing, and no cause for doubt
+const MILD = new Set(["lsoda", "line_ignored", "case_fallback", "set_key_ignored", "searched_box", "reducible", "leaps", "rates_held"]); // worth knowing, and no cause for doubt
 
 /**
  * A message at the top that stays until it is closed or replaced.
