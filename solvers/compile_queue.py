@@ -13,6 +13,7 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
 from collections import deque
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -28,6 +29,7 @@ _log = logging.getLogger(__name__)
 _lock = threading.Lock()
 _waiting: deque[Job] = deque()
 _working = False
+_rested_at = 0.0
 
 
 @dataclass(eq=False)
@@ -52,8 +54,9 @@ def available() -> bool:
         return False
 
 
-def at_work() -> bool:
-    return _working
+def at_work_since(moment: float) -> bool:
+    """Whether it has worked at any time since `moment`, by `time.monotonic`."""
+    return _working or _rested_at > moment
 
 
 def submit(source: str, signature: str) -> Job:
@@ -75,12 +78,12 @@ def submit(source: str, signature: str) -> Job:
 
 
 def _work() -> None:
-    global _working
+    global _working, _rested_at
     with contextlib.closing(_Compiler()) as compiler:
         while True:
             with _lock:
                 if not _waiting:
-                    _working = False
+                    _working, _rested_at = False, time.monotonic()
                     return
                 job = max(reversed(_waiting), key=lambda job: job.urgency)
                 _waiting.remove(job)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import time
 
 from flask import Flask, Response, g, request
 
@@ -24,8 +25,9 @@ def _ask_to_retry() -> Response:
 
 
 def _refuse(refusal: Refusal) -> Response:
-    """Work that began behind a busy compiler may well fit in the time once that is done."""
-    if refusal.code in _FOR_LACK_OF_TIME and g.get("behind_compiler"):
+    """Work that shared its turn with the compiler may well fit in the time once that is done."""
+    hurried = refusal.code in _FOR_LACK_OF_TIME and "turn_began" in g
+    if hurried and compile_queue.at_work_since(g.turn_began):
         return _ask_to_retry()
     return refuse(refusal)
 
@@ -44,12 +46,12 @@ class Turns:
             return None
         if self.places.acquire(blocking=False):
             if self.turn.acquire(timeout=SECONDS_IN_LINE):
-                g.has_turn, g.behind_compiler = True, compile_queue.at_work()
+                g.turn_began = time.monotonic()
                 return None
             self.places.release()
         return _ask_to_retry()
 
     def _leave(self, _: BaseException | None) -> None:
-        if g.pop("has_turn", False):
+        if g.pop("turn_began", None) is not None:
             self.turn.release()
             self.places.release()

@@ -63,7 +63,7 @@ def test_time_lost_behind_the_compiler_is_worth_a_retry(client, monkeypatch, com
         raise Refusal("out_of_time", limit=10)
 
     monkeypatch.setattr(dna, "best_codes", too_slow)
-    monkeypatch.setattr(compile_queue, "at_work", lambda: compiling)
+    monkeypatch.setattr(compile_queue, "at_work_since", lambda _: compiling)
     assert client.post("/codigos/buscar", json={"n": 3}).status_code == status
 
 
