@@ -7,7 +7,7 @@ const VENDOR = "static/vendor";
 
 /** What each package gives, beside its licence. */
 const FILES = {
-  "@dagrejs/dagre": ["dist/dagre.min.js"],
+  "@dagrejs/dagre": ["dist/dagre.min.js", "dist/dagre.min.js.LEGAL.txt"],
   bootstrap: ["dist/css/bootstrap.min.css", "dist/js/bootstrap.bundle.min.js"],
   "datatables.net": ["js/dataTables.min.js"],
   "datatables.net-bs5": ["js/dataTables.bootstrap5.min.js", "css/dataTables.bootstrap5.min.css"],
