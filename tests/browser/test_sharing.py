@@ -44,6 +44,13 @@ def test_a_reload_the_back_button_and_a_pasted_link_restore_the_scenario(visit):
     expect(app.box("params.r")).to_have_value("0.1")
 
 
+def test_a_reload_at_once_keeps_the_last_change(visit):
+    app = visit("logistic")
+    app.type("params.r", "0.2")
+    app.page.reload()
+    app.ends_at("x", logistic_at(30, 0.2))
+
+
 def test_a_stored_link_opens_whole(visit, site):
     app = visit(url=site + (SAMPLES / "v1-link.txt").read_text().strip())
     app.ends_at("x", logistic_at(30, 0.2))

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -67,6 +68,8 @@ def test_a_damaged_or_unwritable_cache_costs_only_time(tmp_path, monkeypatch):
     def compiled():
         return Kernel("def kernel(n):\n    return 2 * n\n", "i").compiled(60)(21)
 
+    while compile_queue.at_work_since(time.monotonic()):  # on other tests' kernels
+        time.sleep(0.05)
     monkeypatch.setenv("DINAPOB_CACHE", str(tmp_path))
     assert compiled() == 42
     (stored,) = tmp_path.glob("*.kernel")

@@ -40,7 +40,29 @@ async function restore() {
   keepScenario();
 }
 
+/** A reload goes to the address that it began at, which may lack the last moment's changes. */
+function leave() {
+  const before = location.href;
+  keepScenario();
+  try {
+    sessionStorage.setItem("leaving", JSON.stringify({ before, after: location.href, entry: history.state }));
+  } catch {
+    // without storage, the address has all that had settled
+  }
+}
+
+function catchUp() {
+  const [{ type }] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"));
+  try {
+    const { before, after, entry } = JSON.parse(sessionStorage.getItem("leaving") ?? "{}");
+    if (type === "reload" && [before, after].includes(location.href)) history.replaceState(entry, "", after);
+  } catch {
+    // as above
+  }
+}
+
 export async function setUpAddress() {
+  catchUp();
   await restore();
   for (const topic of /** @type {const} */ (["run", "view", "kept"])) {
     on(topic, () => {
@@ -52,5 +74,5 @@ export async function setUpAddress() {
     clearTimeout(timer);
     void restore();
   });
-  addEventListener("beforeunload", () => keepScenario());
+  addEventListener("beforeunload", leave);
 }
