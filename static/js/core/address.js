@@ -4,7 +4,8 @@ import { isEditing, resumeEditing } from "../editor/editor.js";
 import { tell } from "../views/messages.js";
 import { asRefusal } from "./api.js";
 import { boot, say } from "./boot.js";
-import { decoded, encoded, scenarioOf, stateOf } from "./scenario.js";
+import { recall, remember } from "./files.js";
+import { decoded, encoded, parsed, scenarioOf, stateOf } from "./scenario.js";
 import { on, show, startingState, state } from "./store.js";
 
 const SETTLED = 250; // milliseconds of quiet, after which a change becomes a step in the history
@@ -44,21 +45,13 @@ async function restore() {
 function leave() {
   const before = location.href;
   keepScenario();
-  try {
-    sessionStorage.setItem("leaving", JSON.stringify({ before, after: location.href, entry: history.state }));
-  } catch {
-    // without storage, the address has all that had settled
-  }
+  remember("leaving", JSON.stringify({ before, after: location.href, entry: history.state }), "sessionStorage");
 }
 
 function catchUp() {
   const [{ type }] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"));
-  try {
-    const { before, after, entry } = JSON.parse(sessionStorage.getItem("leaving") ?? "{}");
-    if (type === "reload" && [before, after].includes(location.href)) history.replaceState(entry, "", after);
-  } catch {
-    // as above
-  }
+  const { before, after, entry } = parsed(recall("leaving", "sessionStorage") ?? "") ?? {};
+  if (type === "reload" && [before, after].includes(location.href)) history.replaceState(entry, "", after);
 }
 
 export async function setUpAddress() {

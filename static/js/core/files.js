@@ -27,10 +27,15 @@ export async function readText(file) {
   }
 }
 
-/** @param {string} key */
-export function recall(key) {
+/** @typedef {"localStorage" | "sessionStorage"} Place by name, since even reaching it can throw */
+
+/**
+ * @param {string} key
+ * @param {Place} [place]
+ */
+export function recall(key, place = "localStorage") {
   try {
-    return localStorage.getItem(`dinapob.${key}`);
+    return window[place].getItem(`dinapob.${key}`);
   } catch {
     return null; // a browser may forbid storage
   }
@@ -39,10 +44,11 @@ export function recall(key) {
 /**
  * @param {string} key
  * @param {string} value
+ * @param {Place} [place]
  */
-export function remember(key, value) {
+export function remember(key, value, place = "localStorage") {
   try {
-    localStorage.setItem(`dinapob.${key}`, value);
+    window[place].setItem(`dinapob.${key}`, value);
   } catch {
     // then it lasts only as long as the page
   }
