@@ -7,10 +7,27 @@ _SHOWS = """([chart, name, value]) => {
     return trace && Math.abs(trace.y.at(-1) - value) <= 2e-6 * Math.abs(value);
 }"""
 
+_AT_REST = """() => !document.querySelector("[aria-busy]")
+    && document.getAnimations().every((animation) => animation.playState !== "running")"""
+
 
 class Simulator:
     def __init__(self, page):
         self.page = page
+        self.in_flight = set()
+        page.on("request", lambda request: self.in_flight.add(request))
+        for event in ("requestfinished", "requestfailed"):
+            page.on(event, lambda request: self.in_flight.discard(request))
+
+    def settle(self):
+        """Waits until, for several looks in a row, nothing is asked for, worked on or fading."""
+        quiet = 0
+        for _ in range(1200):
+            self.page.wait_for_timeout(50)
+            quiet = quiet + 1 if self.page.evaluate(_AT_REST) and not self.in_flight else 0
+            if quiet == 4:
+                return
+        raise AssertionError(f"never at rest: {self.in_flight}")
 
     def row(self, field):
         return self.page.locator(f'[data-field="{field}"]:visible')
@@ -60,6 +77,19 @@ class Simulator:
                 return
             self.page.wait_for_timeout(50)
         raise AssertionError(f"never true: {script} with {arg}")
+
+    def hold(self, route):
+        """The requests to `route` from now on, which wait until the test lets them go."""
+        held = []
+        self.page.route(f"**/{route}", lambda request: held.append(request))
+        return held
+
+    def nth(self, held, index):
+        for _ in range(400):
+            if len(held) > index:
+                break
+            self.page.wait_for_timeout(50)
+        return held[index]
 
     def ends_at(self, column, value, chart="#plot"):
         """Waits until the plotted curve of `column` ends at `value`."""

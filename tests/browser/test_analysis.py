@@ -12,12 +12,12 @@ def test_the_sentence_follows_the_slider(visit):
 
 def test_the_plot_never_waits_for_the_analysis(visit):
     app = visit()
-    held = []
-    app.page.route("**/analisis", lambda route: held.append(route))
+    held = app.hold("analisis")
     app.type("params.beta", "0.3")
     app.page.get_by_label("Preset").select_option("fades")
     app.ends_at("I", 0.0161301735074)
-    app.page.unroute_all(behavior="ignoreErrors")
+    for route in held:
+        route.abort()
 
 
 def test_a_mark_on_the_plot_starts_a_run_beside_its_equilibrium(visit):

@@ -110,15 +110,14 @@ def test_a_refusal_keeps_the_last_plot_and_appears_beside_its_field(visit):
 
 def test_one_request_is_in_flight_and_only_the_newest_waits(visit):
     app = visit()
-    held = []
-    app.page.route("**/grafica", lambda route: held.append(route))
+    held = app.hold("grafica")
     app.drag("params.beta", 1.1)
+    first = app.nth(held, 0)
     assert len(held) == 1
-    with app.page.expect_request("**/grafica") as second:
-        held[0].continue_()
-    assert second.value.post_data_json["params"]["beta"] == 2
-    app.until("() => true")
-    held[1].continue_()
+    first.continue_()
+    second = app.nth(held, 1)
+    assert second.request.post_data_json["params"]["beta"] == 2
+    second.continue_()
     app.ends_at("I", final(params={"beta": 2}))
     assert len(held) == 2
 

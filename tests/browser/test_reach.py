@@ -2,13 +2,13 @@
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
 OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+MARK = 'getComputedStyle(document.getElementById("pane-analysis"), "::after")'
 
 
 def faults_of(page):
-    page.wait_for_load_state("networkidle")
-    page.wait_for_timeout(600)  # for answers to be drawn, and colours to finish fading
     found = [
         (rule["id"], node["html"][:160])
         for rule in Axe().run(page).response["violations"]
@@ -33,6 +33,7 @@ def test_every_tab(visit, model, dark, size):
         app.page.locator("#dark").click()
     for tab in app.page.locator('[id^="tab-"]:visible').all():
         tab.press("Enter")
+        app.settle()
         faults[tab.get_attribute("id")] = faults_of(app.page)
     assert faults
     assert {name: found for name, found in faults.items() if found} == {}
@@ -54,4 +55,27 @@ def test_the_other_views(visit, clicks):
     app = visit(locale="es-ES", size=(360, 740))
     for selector in clicks:
         app.page.locator(selector).click()
+    app.settle()
     assert faults_of(app.page) == []
+
+
+@pytest.mark.parametrize(("tab", "route"), [("chance", "azar"), ("explore", "barrido")])
+def test_results_stay_legible_while_the_next_are_worked_out(visit, tab, route):
+    app = visit("sir", locale="es-ES")
+    pane = app.tab(tab)
+    app.settle()
+    held = app.hold(route)
+    app.type("initial.I", "20")
+    expect(pane.get_by_role("progressbar")).to_be_visible()
+    assert faults_of(app.page) == []
+    app.nth(held, 0).abort()
+
+
+def test_a_tab_says_that_it_is_waiting(visit):
+    app = visit("sir", locale="es-ES")
+    app.settle()
+    held = app.hold("analisis")
+    pane = app.tab("analysis")
+    app.until(MARK + '.visibility === "visible" && ' + MARK + '.content === `"Calculando…"`')
+    app.nth(held, 0).continue_()
+    expect(pane).not_to_have_attribute("aria-busy", "true")

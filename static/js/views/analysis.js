@@ -7,7 +7,7 @@ import { on, runRequest, state } from "../core/store.js";
 import { demographyView } from "./demography.js";
 import { equilibriaView } from "./equilibria.js";
 import { markEquilibria } from "./marks.js";
-import { markStale, showWarnings } from "./messages.js";
+import { markBusy, markStale, showWarnings } from "./messages.js";
 import { isOpen } from "./tabs.js";
 
 export function setUpAnalysis() {
@@ -20,6 +20,7 @@ export function setUpAnalysis() {
 
   const refresh = latest(async () => {
     const [{ model }, seen, open] = [state, changes, isOpen("analysis")];
+    markBusy(pane, open);
     try {
       const analysis = await post("analisis", { ...runRequest(), detail: open ? "figures" : "brief" });
       if (model !== state.model) return;
@@ -33,6 +34,8 @@ export function setUpAnalysis() {
     } catch (error) {
       markStale(pane, asRefusal(error));
       byId("verdict").textContent = "";
+    } finally {
+      markBusy(pane, false);
     }
   });
 

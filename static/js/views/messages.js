@@ -27,6 +27,16 @@ export function showWarnings(place, warnings) {
 }
 
 /**
+ * Says that a tab is waiting for its answer.
+ * @param {HTMLElement} pane
+ * @param {boolean} busy
+ */
+export function markBusy(pane, busy) {
+  pane.dataset.working ??= `${say("working")}…`;
+  pane.ariaBusy = busy ? "true" : null;
+}
+
+/**
  * Greys out what `frame` shows and says why, or with null restores it.
  * @param {HTMLElement} frame
  * @param {Refusal | null} refusal

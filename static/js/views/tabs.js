@@ -4,7 +4,7 @@ import { asRefusal } from "../core/api.js";
 import { byId } from "../core/dom.js";
 import { latest } from "../core/latest.js";
 import { announce, on, state } from "../core/store.js";
-import { markStale } from "./messages.js";
+import { markBusy, markStale } from "./messages.js";
 
 /**
  * Shows a tab only for the models that `applies` to.
@@ -35,11 +35,14 @@ export function liveTab(name, draw) {
   const pane = byId(`pane-${name}`);
   const refresh = latest(async () => {
     if (!isOpen(name)) return;
+    markBusy(pane, true);
     try {
       await draw(pane);
       markStale(pane, null);
     } catch (error) {
       markStale(pane, asRefusal(error));
+    } finally {
+      markBusy(pane, false);
     }
   });
   on("drawn", refresh);
