@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import mimetypes
 import sys
 from collections.abc import Mapping
@@ -10,19 +11,21 @@ from pathlib import Path
 from flask import Flask, Response
 
 from web.exchange import MAX_BODY_BYTES, install_error_handlers
-from web.routes import (
-    analysis,
-    chance,
-    classroom,
-    data,
-    dna,
-    explore,
-    models,
-    openapi,
-    page,
-    simulation,
-)
 from web.workload import Turns
+
+# Imported when the application is made: the compiler works meanwhile, and `run` needs none.
+FEATURES = (
+    "page",
+    "models",
+    "simulation",
+    "analysis",
+    "explore",
+    "data",
+    "chance",
+    "dna",
+    "classroom",
+    "openapi",
+)
 
 # Plotly and KaTeX write styles into the page; nothing else comes from anywhere but the server.
 CONTENT_POLICY = (
@@ -49,19 +52,8 @@ def create_app(overrides: Mapping[str, object] | None = None) -> Flask:
     install_error_handlers(app)
     app.after_request(_secured)
     Turns(app)
-    for feature in (
-        page,
-        models,
-        simulation,
-        analysis,
-        explore,
-        data,
-        chance,
-        dna,
-        classroom,
-        openapi,
-    ):
-        app.register_blueprint(feature.blueprint)
+    for feature in FEATURES:
+        app.register_blueprint(importlib.import_module(f"web.routes.{feature}").blueprint)
     return app
 
 

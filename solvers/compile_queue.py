@@ -20,7 +20,7 @@ from pathlib import Path
 
 from solvers import code_cache
 from solvers.machine_code import LANES, MachineCode, host_processor
-from solvers.worker import run_worker, start_worker
+from solvers.worker import start_worker
 
 MOST_WAITING = 64
 SECONDS_TO_GIVE_UP = 90
@@ -49,7 +49,7 @@ def available() -> bool:
     if os.environ.get("DINAPOB_COMPILE") == "0":
         return False
     try:
-        return importlib.util.find_spec("numba") is not None
+        return importlib.util.find_spec("llvmlite") is not None
     except (ImportError, ValueError):
         return False
 
@@ -96,14 +96,13 @@ def _work() -> None:
 
 
 class _Compiler:
-    """The compiler's process. It lasts while the queue does, since starting it is most of the cost,
-    and it ends by itself if the server is killed."""
+    """The compiler's process. It lasts while the queue does, since starting it costs as much as
+    several kernels, and it ends by itself if the server is killed."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
 
     def compile(self, job: Job) -> bytes:
-        fresh = self._process is None
         process = self._process = self._process or start_worker("solvers.compiler")
         assert process.stdin is not None
         assert process.stdout is not None
@@ -116,8 +115,6 @@ class _Compiler:
             content: bytes = pickle.load(process.stdout)
         finally:
             watchdog.cancel()
-        if fresh:
-            run_worker("solvers.machine_code", content, SECONDS_TO_GIVE_UP, job.signature)
         return content
 
     def close(self) -> None:
@@ -138,6 +135,6 @@ def _object_file(job: Job, compiler: _Compiler) -> bytes:
 
 @functools.cache
 def _toolchain() -> str:
-    versions = [importlib.metadata.version(name) for name in ("numba", "llvmlite")]
-    compiler = Path(__file__).with_name("compiler.py").read_bytes()
-    return repr((versions, sys.platform, host_processor(), LANES, compiler))
+    version = importlib.metadata.version("llvmlite")
+    ours = [Path(__file__).with_name(name).read_bytes() for name in ("compiler.py", "llvm_ir.py")]
+    return repr((version, sys.platform, host_processor(), LANES, ours))

@@ -19,9 +19,9 @@ from solvers.machine_code import ENTRY, MachineCode
 # a count into rough seconds, only to decide whether to wait for the compiler or to refuse.
 SECONDS_PER_INTERPRETED_OPERATION = 1.5e-8
 SECONDS_PER_COMPILED_OPERATION = 3e-10
-_SECONDS_TO_COMPILE = 1.5
-_SECONDS_TO_COMPILE_A_LINE = 2e-3
-_MOST_LINES_COMPILED = 8000  # Numba's time and memory grow faster than the source
+_SECONDS_TO_COMPILE = 0.25
+_SECONDS_TO_COMPILE_A_LINE = 2e-4
+_MOST_LINES_COMPILED = 20_000  # more would hold up the queue for longer than a request may last
 _CALLS_BEFORE_COMPILING = 4  # a model that is still being typed is not worth it
 
 _FLOAT_FUNCTIONS: Mapping[str, Callable[..., Any]] = {

@@ -1,10 +1,8 @@
-"""Loads an object file made by `solvers.compiler`. This needs llvmlite but not Numba, so the
-server never pays for Numba's import, and the code is freed along with its last reference."""
+"""Loads an object file made by `solvers.compiler`. The code is freed with its last reference."""
 
 from __future__ import annotations
 
 import ctypes
-import sys
 import threading
 from typing import Any
 
@@ -62,8 +60,3 @@ class MachineCode:
     def __call__(self, *args: Any) -> int:
         pairs = zip(args, self._is_array, strict=True)
         return int(self._function(*[_address(arg) if array else arg for arg, array in pairs]))
-
-
-if __name__ == "__main__":
-    # A trial load, in a process of its own, since LLVM aborts on a file that it dislikes.
-    MachineCode(sys.stdin.buffer.read(), sys.argv[1])

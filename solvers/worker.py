@@ -9,9 +9,9 @@ from pathlib import Path
 _ROOT = Path(__file__).resolve().parent.parent
 
 
-def run_worker(module: str, given: bytes, seconds: float, *arguments: str) -> bytes:
+def run_worker(module: str, given: bytes, seconds: float) -> bytes:
     """Its standard output. Raises RuntimeError if it fails or takes longer than `seconds`."""
-    command = [sys.executable, "-m", module, *arguments]
+    command = [sys.executable, "-m", module]
     try:
         done = subprocess.run(command, input=given, capture_output=True, cwd=_ROOT, timeout=seconds)
     except (OSError, subprocess.TimeoutExpired) as error:

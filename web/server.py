@@ -58,8 +58,11 @@ def network_addresses() -> list[str]:
     return [address for _, address in sorted(found, key=lambda item: item[0])]
 
 
-def _compile_catalogue() -> None:
-    """Orders every model's machine code, so that a class does not arrive to a cold server."""
+def prepare_for_a_class() -> None:
+    """Orders every model's machine code, and does not wait for it. Called before the application
+    is made, it lets the compiler use a second core while the first imports the libraries."""
+    # A slider's request takes the GIL several times, each by default 5 ms behind an analysis.
+    sys.setswitchinterval(0.0005)
     for entry in catalog().values():
         if isinstance(entry.model, Model):
             march_kernel(entry.model, EULER if entry.model.discrete else RK4)[0].order()
@@ -77,8 +80,6 @@ def serve(app: Flask, host: str, port: int, open_browser: bool, language: str) -
     port = listener.getsockname()[1]
     url = _url(shown, port)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is normal
-    # A slider's request takes the GIL several times, each by default 5 ms behind an analysis.
-    sys.setswitchinterval(0.0005)
     server = waitress.create_server(
         app,
         sockets=[listener],
@@ -94,7 +95,6 @@ def serve(app: Flask, host: str, port: int, open_browser: bool, language: str) -
         app.config["CLASSROOM_URLS"] = urls = [_url(name, port) for name in hosts]
         lines = [say("terminal", "students", language, url=address) for address in urls]
         print("\n".join(lines) or say("terminal", "no_network", language), flush=True)
-    threading.Thread(target=_compile_catalogue, daemon=True).start()
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     server.run()  # returns on Ctrl+C

@@ -89,9 +89,9 @@ def test_the_cache_is_bounded(tmp_path, monkeypatch):
     assert len(list(tmp_path.iterdir())) == 3
 
 
-def test_all_works_without_numba():
+def test_all_works_without_llvmlite():
     script = (
-        "import sys; sys.modules['numba'] = sys.modules['llvmlite'] = None\n"
+        "import sys; sys.modules['llvmlite'] = None\n"
         "from app import create_app\n"
         "client = create_app().test_client()\n"
         "for _ in range(6): rows = client.post('/metodos', json={'model': 'sis'}).json['rows']\n"
