@@ -144,7 +144,7 @@ class _Body:
             case ast.Subscript(array, index):
                 return self._make(_FLOAT, f"load double, {self._element(array, index)}")
             case ast.UnaryOp(ast.USub(), operand):
-                return self._make(_FLOAT, f"fneg {self._float(self._value(operand))}")
+                return self._operate(ast.Mult(), self._value(operand), _constant(-1))
             case ast.UnaryOp(ast.Not(), operand):
                 return self._make(_TEST, f"xor {self._test(operand)}, true")
             case ast.Compare(first, operators, others):
