@@ -57,6 +57,13 @@ def create_app(overrides: Mapping[str, object] | None = None) -> Flask:
     return app
 
 
+def create_class_app() -> Flask:
+    """For another server, such as gunicorn: the application, with the catalogue compiled."""
+    from web.server import ready_for_a_class
+
+    return ready_for_a_class(create_app)
+
+
 def main() -> int:
     from web.cli import run_command_line
 

@@ -23,7 +23,7 @@ from web.runs import Run, checked_coordinates, entry_of, make_run
 from web.scenario import scenario_request
 from web.schemas import RunRequest, validated
 from web.script import python_script
-from web.server import DEFAULT_PORT, prepare_for_a_class, serve
+from web.server import DEFAULT_PORT, ready_for_a_class, serve
 from web.sheets import file_bytes
 from web.tables import run_sheets
 from web.wording import LANGUAGES, refusal_message, say, warnings_json
@@ -84,8 +84,8 @@ def run_command_line(create_app: Callable[[], Flask], arguments: Sequence[str]) 
     language = terminal_language()
     given = _parser(language).parse_args(arguments)
     if given.command is None:
-        prepare_for_a_class()
-        return serve(create_app(), given.host, given.port, not given.no_browser, language)
+        app = ready_for_a_class(create_app)
+        return serve(app, given.host, given.port, not given.no_browser, language)
     try:
         return _list(given.lang) if given.command == "list" else _write(given)
     except Refusal as refusal:

@@ -9,7 +9,9 @@ import re
 import socket
 import sys
 import threading
+import time
 import webbrowser
+from collections.abc import Callable
 
 import ifaddr
 import waitress
@@ -25,6 +27,7 @@ from web.wording import say
 DEFAULT_PORT = 8050  # Flask's usual 5000 is taken by AirPlay on macOS
 _VIRTUAL = re.compile("docker|veth|virtual|vmware|vbox|virbr|^br-|tun|tap|vpn", re.IGNORECASE)
 _THREADS = 10
+_SECONDS_FOR_THE_COMPILER = 3.0
 _MOST_CONNECTIONS = 480  # browsers keep six each, and Windows can watch no more than 512
 
 
@@ -58,14 +61,20 @@ def network_addresses() -> list[str]:
     return [address for _, address in sorted(found, key=lambda item: item[0])]
 
 
-def prepare_for_a_class() -> None:
-    """Orders every model's machine code, and does not wait for it. Called before the application
-    is made, it lets the compiler use a second core while the first imports the libraries."""
+def ready_for_a_class(create_app: Callable[[], Flask]) -> Flask:
+    """Makes the application while a second core compiles the catalogue. A class that met the
+    interpreted path would slow the compiler down, so it is given a moment to finish."""
     # A slider's request takes the GIL several times, each by default 5 ms behind an analysis.
     sys.setswitchinterval(0.0005)
-    for entry in catalog().values():
-        if isinstance(entry.model, Model):
-            march_kernel(entry.model, EULER if entry.model.discrete else RK4)[0].order()
+    models = [entry.model for entry in catalog().values() if isinstance(entry.model, Model)]
+    kernels = [march_kernel(model, EULER if model.discrete else RK4)[0] for model in models]
+    for kernel in kernels:
+        kernel.order()
+    app = create_app()
+    end = time.monotonic() + _SECONDS_FOR_THE_COMPILER
+    for kernel in kernels:
+        kernel.compiled(wait=max(0.0, end - time.monotonic()))
+    return app
 
 
 def serve(app: Flask, host: str, port: int, open_browser: bool, language: str) -> int:

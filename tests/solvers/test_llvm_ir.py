@@ -55,7 +55,9 @@ def test_only_inequality_holds_of_nan():
 
 @pytest.mark.parametrize("name", sorted(NUMPY_FUNCTIONS.keys() - {"where"}))
 def test_every_function_agrees_outside_its_domain_too(name):
-    call = expressions(f"{name}({'x, y' if getattr(NUMPY_FUNCTIONS[name], 'nin', 1) == 2 else 'x'})")
+    call = expressions(
+        f"{name}({'x, y' if getattr(NUMPY_FUNCTIONS[name], 'nin', 1) == 2 else 'x'})"
+    )
     for x, y in itertools.product(AWKWARD, repeat=2):
         np.testing.assert_allclose(*call(x, y), rtol=1e-14, err_msg=f"{x}, {y}")
 

@@ -70,7 +70,6 @@ def test_time_lost_behind_the_compiler_is_worth_a_retry(client, monkeypatch, com
 def test_the_students_address_is_printed_and_shown_as_a_qr_code(monkeypatch, capsys):
     app, listener = create_app(), SimpleNamespace(getsockname=lambda: ("0.0.0.0", 8050))
     monkeypatch.setattr(server, "_listen", lambda *_: listener)
-    monkeypatch.setattr(server, "_compile_catalogue", lambda: None)
     monkeypatch.setattr(server, "network_addresses", lambda: ["192.0.2.7"])
     monkeypatch.setattr(server.waitress, "create_server", lambda *_, **__: SimpleNamespace(run=int))
     assert server.serve(app, "0.0.0.0", 8050, False, "en") == 0
@@ -80,6 +79,20 @@ def test_the_students_address_is_printed_and_shown_as_a_qr_code(monkeypatch, cap
     segno.make_qr(address).save(picture, kind="svg", scale=10, light="#fff")
     assert client.get("/aula/0.svg").data == picture.getvalue()
     assert client.get("/aula/1.svg").status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("host", "shown"),
+    [
+        ("maths.example:8050", True),
+        ("localhost:8000", False),
+        ("127.0.0.1", False),
+        ("[::1]", False),
+    ],
+)
+def test_under_another_server_the_qr_code_is_of_the_address_in_use(client, host, shown):
+    assert (f">http://{host}/</summary>" in client.get("/", headers={"Host": host}).text) == shown
+    assert client.get("/aula/0.svg", headers={"Host": host}).status_code == (200 if shown else 404)
 
 
 @pytest.mark.parametrize("name", lessons())

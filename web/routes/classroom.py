@@ -3,20 +3,33 @@
 from __future__ import annotations
 
 import io
+import re
 
 import segno
-from flask import Blueprint, Response, abort, current_app
+from flask import Blueprint, Response, abort, current_app, request
 
 from web.exchange import answer, language
 from web.teaching import lesson_json, lessons
 
 blueprint = Blueprint("classroom", __name__)
 
+_THIS_COMPUTER = re.compile(r"(localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\]|)(:\d+)?$", re.IGNORECASE)
+_LONGEST_ADDRESS = 500
+
 
 def lesson_titles() -> list[dict[str, str]]:
     return [
         {"id": name, "title": lesson["title"][language()]} for name, lesson in lessons().items()
     ]
+
+
+def students_addresses() -> list[str]:
+    """Those that our own server found. Under another, the one in use if it is not local."""
+    found: list[str] = current_app.config["CLASSROOM_URLS"]
+    in_use = request.url_root
+    if found or _THIS_COMPUTER.match(request.host) or len(in_use) > _LONGEST_ADDRESS:
+        return found
+    return [in_use]
 
 
 @blueprint.get("/lecciones")
@@ -31,7 +44,7 @@ def lesson(lesson_id: str) -> Response:
 
 @blueprint.get("/aula/<int:index>.svg")
 def qr_code(index: int) -> Response:
-    addresses = current_app.config["CLASSROOM_URLS"]
+    addresses = students_addresses()
     if index >= len(addresses):
         abort(404)
     picture = io.BytesIO()

@@ -6,7 +6,7 @@ import functools
 import importlib.util
 from pathlib import Path
 
-from flask import Blueprint, Response, current_app, request, send_file
+from flask import Blueprint, Response, request, send_file
 
 from models.catalog import catalog, find_entry
 from models.errors import Refusal
@@ -14,7 +14,7 @@ from web.describe import brief, describe
 from web.exchange import language
 from web.figures import style
 from web.pages import render_page
-from web.routes.classroom import lesson_titles
+from web.routes.classroom import lesson_titles, students_addresses
 from web.wording import refusal_message
 
 blueprint = Blueprint("page", __name__)
@@ -36,7 +36,7 @@ def index() -> Response:
         "colour_bar": style.COLOUR_BAR,
     }
     boot = {"model": describe(entry, lang), "problem": problem, "look": look}
-    classroom = boot["classroom"] = current_app.config["CLASSROOM_URLS"]
+    classroom = boot["classroom"] = students_addresses()
     response = render_page(
         "index.html",
         boot,
