@@ -29,7 +29,6 @@ from web.tables import run_sheets
 from web.wording import LANGUAGES, refusal_message, say, warnings_json
 
 OK, FAILED, REFUSED, DOUBTFUL = 0, 1, 2, 3
-_HARMLESS = frozenset({"lsoda", "line_ignored", "case_fallback", "set_key_ignored"})
 
 
 def terminal_language() -> str:
@@ -134,7 +133,7 @@ def _write(given: argparse.Namespace) -> int:
         sys.stdout.buffer.flush()
     for warning in warnings:
         print(warning["message"], file=sys.stderr)
-    return DOUBTFUL if any(warning["code"] not in _HARMLESS for warning in warnings) else OK
+    return OK if all(warning["mild"] for warning in warnings) else DOUBTFUL
 
 
 def _run(given: argparse.Namespace) -> Run:

@@ -13,6 +13,11 @@ from models.errors import Notice, Refusal
 
 LANGUAGES = ("es", "en")
 FOLDER = Path(__file__).with_name("locales")
+# Warnings that are worth knowing, and no cause to doubt the numbers.
+_MILD = frozenset(
+    {"lsoda", "line_ignored", "case_fallback", "set_key_ignored"}
+    | {"searched_box", "reducible", "leaps", "rates_held"}
+)
 _LONGEST_QUOTE = 60
 _MOST_LISTED = 30
 
@@ -73,6 +78,7 @@ def warnings_json(notices: Iterable[Notice], language: str) -> list[dict[str, ob
         {
             **notice.values,
             "code": notice.code,
+            "mild": notice.code in _MILD,
             "message": say("warnings", notice.code, language, **notice.values),
         }
         for notice in notices

@@ -111,7 +111,7 @@ def test_the_saved_page_draws_with_no_network(visit, browser, tmp_path):
 def test_the_page_says_that_the_server_is_gone_and_recovers(visit):
     with serving() as first:
         app = visit(url=f"{first.url}?model=logistic")
-        first.process.kill()  # while it compiles the catalogue, unless the cache has it all
+        first.process.kill()
     app.type("params.r", "0.2")
     expect(app.page.locator("#offline")).to_be_visible()
     with serving(port=int(first.url.split(":")[2].strip("/"))):

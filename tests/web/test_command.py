@@ -1,13 +1,17 @@
+import json
 import os
+import queue
 import socket
 import subprocess
 import sys
+import time
 import urllib.request
+from types import SimpleNamespace
 
 import pytest
 
 from scripts.serving import serving
-from tests.support import ROOT
+from tests.support import ROOT, logistic_at
 from web import server
 
 
@@ -31,11 +35,7 @@ def test_a_busy_port_gets_a_plain_message(locale, words):
 
 
 def test_the_browser_opens_at_the_served_address(client, monkeypatch):
-    import queue
-    from types import SimpleNamespace
-
     opened = queue.Queue()
-    monkeypatch.setattr(server, "_compile_catalogue", lambda: None)
     monkeypatch.setattr(server.webbrowser, "open", opened.put)
     monkeypatch.setattr(
         server.waitress,
@@ -44,3 +44,20 @@ def test_the_browser_opens_at_the_served_address(client, monkeypatch):
     )
     assert server.serve(client.application, "127.0.0.1", 0, True, "en") == 0
     assert opened.get(timeout=10).startswith("http://127.0.0.1:")
+
+
+def test_a_kill_in_mid_compile_costs_only_time(tmp_path):
+    env = {**os.environ, "DINAPOB_CACHE": str(tmp_path)}
+    command = [sys.executable, ROOT / "app.py", "--no-browser", "--port", "0"]
+    with subprocess.Popen(command, env=env, stdout=subprocess.DEVNULL) as first:
+        while first.poll() is None and not any(tmp_path.iterdir()):
+            time.sleep(0.005)
+        first.kill()
+    half_written = next(tmp_path.iterdir())
+    half_written.write_bytes(half_written.read_bytes()[:100])
+    with serving(env=env) as second:
+        request = urllib.request.Request(
+            f"{second.url}metodos", b'{"model": "logistic"}', {"Content-Type": "application/json"}
+        )
+        with urllib.request.urlopen(request) as answer:
+            assert json.load(answer)["rows"][-1][1] == pytest.approx(logistic_at(30, 0.5), rel=1e-6)

@@ -35,8 +35,13 @@ def index() -> Response:
         "palette": style.PALETTE,
         "colour_bar": style.COLOUR_BAR,
     }
-    boot = {"model": describe(entry, lang), "problem": problem, "look": look}
-    classroom = boot["classroom"] = students_addresses()
+    classroom = students_addresses()
+    boot = {
+        "model": describe(entry, lang),
+        "problem": problem,
+        "look": look,
+        "classroom": classroom,
+    }
     response = render_page(
         "index.html",
         boot,

@@ -20,7 +20,7 @@
 
 /** @typedef {Values & {id: string, title: string}} Preset */
 /** @typedef {"counts" | "shares"} Coordinates */
-/** @typedef {{code: string, message: string}} Warning */
+/** @typedef {{code: string, message: string, mild?: boolean}} Warning */
 
 /**
  * @typedef {object} NamedPlot

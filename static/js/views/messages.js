@@ -5,8 +5,6 @@ import { button, byId, element, fill } from "../core/dom.js";
 
 /** @import { Refusal } from "../core/api.js" */
 
-const MILD = new Set(["lsoda", "line_ignored", "case_fallback", "set_key_ignored", "searched_box", "reducible", "leaps", "rates_held"]); // worth knowing, and no cause for doubt
-
 /**
  * A message at the top that stays until it is closed or replaced.
  * @param {string} message
@@ -23,7 +21,7 @@ export function tell(message) {
  */
 export function showWarnings(place, warnings) {
   if (place.textContent === warnings.map(({ message }) => message).join("")) return;
-  fill(place, ...warnings.map(({ code, message }) => element("p", { class: MILD.has(code) && "mild" }, message)));
+  fill(place, ...warnings.map(({ mild, message }) => element("p", { class: mild && "mild" }, message)));
 }
 
 /**
