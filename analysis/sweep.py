@@ -75,7 +75,8 @@ def sweep(outcome: Outcome, axes: Sequence[Axis], deadline: Deadline) -> tuple[A
 def best_point(
     outcome: Outcome, axes: Sequence[Axis], values: Array, status: Codes, deadline: Deadline | None
 ) -> Best | None:
-    """The maximum. With a `deadline`, ever finer grids are laid round it, within the range."""
+    """The maximum. With a `deadline`, ever finer grids are laid round it, within the range, but
+    only one if it stays beside a run that failed: more would just climb towards a blow-up."""
     trusted = (
         np.where(status <= Status.STIFF, values, np.nan) if values.shape == status.shape else None
     )
@@ -92,6 +93,9 @@ def best_point(
         at_ends = all(best.at[axis.name] in (axis.values[0], axis.values[-1]) for axis in axes)
         level = top - np.nanmin(trusted) <= 1e-11 * abs(top)
         if deadline is None or level or turn == _ZOOM_ROUNDS[len(axes)] or (at_ends and turn > 1):
+            break
+        beside = status[tuple(slice(max(i - 1, 0), i + 2) for i in place)]
+        if turn and np.isin(beside, (Status.INACCURATE, Status.DIVERGED)).any():
             break
         grid = [
             _zoomed(whole, axis, int(i), len(axes))

@@ -16,13 +16,13 @@ from models.setting import Setting
 from solvers.chance_source import EXTRAS, LEAP, chance_kernel
 from solvers.deadline import Deadline
 from solvers.kernel import SECONDS_PER_INTERPRETED_OPERATION
-from solvers.machine_code import MachineCode
 from solvers.run_source import record_kernel
 from solvers.simulate import simulate, table_times
 from solvers.switches import find_switches
 from solvers.trajectory import Options, Trajectory
 
 MOST_EXACT_EVENTS = 100_000  # expected in one run; beyond this, leaps are taken
+_OVERRUN = 3  # a run with this many times the events allowed for goes on in leaps
 _DRAWS = 2048  # random numbers handed to a kernel at a time
 _FORCING_STEPS = 2000  # within each of which a rate that depends on time is held
 _LARGEST_COUNT = 1e15  # floats count exactly up to 9e15
@@ -71,7 +71,8 @@ def chance_runs(
         exact = algorithm == "gillespie" or (
             algorithm == "auto" and events <= max(MOST_EXACT_EVENTS, 3 * leaps * len(model.flows))
         )
-        runner = _Runner(setting, expected.times, exact, deadline)
+        most_exact = _OVERRUN * max(events, MOST_EXACT_EVENTS) if algorithm == "auto" else np.inf
+        runner = _Runner(setting, expected.times, most_exact if exact else 0, deadline)
         runner.prepare(
             batch.count * ((events if exact else leaps) + len(runner.grid)), options.compiled
         )
@@ -86,11 +87,11 @@ def chance_runs(
     watched = [model.states.index(name) for name in model.infected or model.states]
     first, last = (states[watched, :, at].sum(axis=0) for at in (0, -1))
     died_early = (last == 0) & (infections < _MINOR * sum(setting.initial.values()))
-    notices += [Notice("leaps")] * (not exact) + [Notice("rates_held")] * (
-        exact and not model.autonomous
-    )
+    if runner.leapt:
+        notices.append(Notice("late_leaps" if exact else "leaps"))
+    notices += [Notice("rates_held")] * (exact and not model.autonomous)
     sizes = first + infections if model.infected else last
-    method = "gillespie" if exact else "tau_leaping"
+    method = "tau_leaping" if runner.leapt else "gillespie"
     return ChanceRuns(method, expected, paths, sizes, died_early, (*model.notices, *notices))
 
 
@@ -144,8 +145,14 @@ def _workload(setting: Setting, deadline: Deadline) -> tuple[float, float]:
 
 
 class _Runner:
-    def __init__(self, setting: Setting, times: Array, exact: bool, deadline: Deadline) -> None:
-        self.setting, self.exact, self.deadline = setting, exact, deadline
+    """Each run is exact for its first `most_exact` events. One that strays far from the
+    deterministic run, as prey do once their predators are gone, may need billions more."""
+
+    def __init__(
+        self, setting: Setting, times: Array, most_exact: float, deadline: Deadline
+    ) -> None:
+        self.setting, self.most_exact, self.deadline = setting, most_exact, deadline
+        self.leapt = False
         self.params = np.array([*setting.params.values()])
         self.start = np.array([*setting.initial.values(), *[0.0] * len(EXTRAS)])
         self.grid = times
@@ -155,27 +162,28 @@ class _Runner:
             )
             self.grid = np.union1d(times, fine)
         self.rows = slice(None) if self.grid is times else np.searchsorted(self.grid, times)
-        self.kernel, self.operations = chance_kernel(setting.model, exact)
         self.out = np.empty((len(setting.initial), len(self.grid)))
         self.out[:, 0] = self.start[: len(self.out)]
-        self.code: MachineCode | None = None
+        self.may_compile = True
 
     def prepare(self, steps: float, compiled: bool | None) -> None:
-        seconds = steps * self.operations * 2 * SECONDS_PER_INTERPRETED_OPERATION
-        self.code = self.kernel.choose(compiled, seconds, seconds / 60)
+        kernel, operations = chance_kernel(self.setting.model, self.most_exact > 0)
+        seconds = steps * operations * 2 * SECONDS_PER_INTERPRETED_OPERATION
+        kernel.choose(compiled, seconds, seconds / 60)  # waits for the compiler, if that pays
+        self.may_compile = compiled is not False
 
     def run(self, random: np.random.Generator) -> tuple[Array, float]:
         """The states [state, time], and the number of new infections."""
-        state, at, extra = self.start.copy(), 1, len(self.out)
+        state, at, extra, events = self.start.copy(), 1, len(self.out), 0
         state[extra + EXTRAS.index("need")] = random.standard_exponential()
         while at < len(self.grid):
             self.deadline.check()
+            exact, events = events < self.most_exact, events + _DRAWS
+            self.leapt |= not exact
             first = (
-                random.standard_exponential(_DRAWS)
-                if self.exact
-                else random.standard_normal(4 * _DRAWS)
+                random.standard_exponential(_DRAWS) if exact else random.standard_normal(4 * _DRAWS)
             )
-            at = self._call(state, at, first, random.random(_DRAWS) if self.exact else first)
+            at = self._call(exact, state, at, first, random.random(_DRAWS) if exact else first)
             if fault := int(state[-1]):
                 flow = self.setting.model.flows[fault - 1]
                 name = f"{flow.source or ''} -> {flow.target or ''}".strip()
@@ -184,10 +192,11 @@ class _Runner:
                 )
         return self.out[:, self.rows], float(state[extra])
 
-    def _call(self, state: Array, at: int, first: Array, second: Array) -> int:
+    def _call(self, exact: bool, state: Array, at: int, first: Array, second: Array) -> int:
         count = len(self.grid)
-        if self.code is not None:
-            return self.code(
+        kernel, _ = chance_kernel(self.setting.model, exact)
+        if code := self.may_compile and kernel.compiled():
+            return code(
                 self.params, state, self.grid, count, at, first, second, len(first), self.out
             )
         cells = self.out.reshape(-1)
@@ -201,10 +210,10 @@ class _Runner:
                 first.data,
                 second.data,
             )
-            return int(self.kernel.on_floats(*given, len(first), cells.data))
+            return int(kernel.on_floats(*given, len(first), cells.data))
         except (ArithmeticError, ValueError):
             return int(
-                self.kernel.on_numpy(
+                kernel.on_numpy(
                     self.params, state, self.grid, count, at, first, second, len(first), cells
                 )
             )

@@ -41,7 +41,7 @@ def _amounts(entry: Entry, report: Report, point: Equilibrium, names: list[str],
         plain = label.isalpha() and bool(report.dynamics.model.infected)
         parts.append(f"{amount} {label.lower()}" if plain else f"{name}\u00a0=\u00a0{amount}")
     if len(names) > _MOST_NAMED or "=" in parts[0]:
-        return "; ".join(parts) + "…" * (len(names) > _MOST_NAMED)
+        return "; ".join(parts) + _say("and_others", lang) * (len(names) > _MOST_NAMED)
     return _say("and", lang).join(filter(None, (", ".join(parts[:-1]), parts[-1])))
 
 
@@ -87,6 +87,15 @@ def _infection(
     return _say("dies_above" if r0 is not None and r0 > 1 + 1e-11 else "dies", lang)
 
 
+def _visibly_spirals(point: Equilibrium, discrete: bool) -> bool:
+    """A spiral that shrinks a thousandfold in half a turn looks like a node on the plot."""
+    turning = point.eigenvalues[point.eigenvalues.imag != 0]
+    rates = np.log(turning) if discrete else turning
+    return point.kind == "spiral" and bool(
+        (np.exp(np.pi * rates.real / abs(rates.imag)) > 1e-3).any()
+    )
+
+
 def _rest(entry: Entry, report: Report, point: Equilibrium, language: str) -> str:
     dynamics = report.dynamics
     model, state = dynamics.model, dynamics.named(point.x)
@@ -95,7 +104,7 @@ def _rest(entry: Entry, report: Report, point: Equilibrium, language: str) -> st
     names = list(model.states)
     if len(names) > _MOST_NAMED:
         names = sorted(filter(state.get, names), key=lambda name: -abs(state[name])) or names
-    key = "spirals" if point.kind == "spiral" else "settles"
+    key = "spirals" if _visibly_spirals(point, model.discrete) else "settles"
     key = "continuum" if point.continuum else "unstable" if point.stability == "unstable" else key
     words = _say(key, language, amounts=_amounts(entry, report, point, names, language))
     if model.coordinates != "shares":

@@ -129,6 +129,19 @@ def test_the_answer_shows_the_split_the_formula_and_the_thresholds(ask):
             {"model": "sis", "initial": {"I": 0}},
             "R0 = 2.34 > 1: nobody is infected at the start, so there is no outbreak.",
         ),
+        (
+            {"source": "x' = y - x\ny' = -x - y\ninit x=1"},
+            "In the long run it settles, with oscillations, at x\u00a0=\u00a00; y\u00a0=\u00a00.",
+        ),
+        (
+            {"source": "x' = y - 9*x\ny' = -x - 9*y\ninit x=1"},
+            "In the long run it settles at x\u00a0=\u00a00; y\u00a0=\u00a00.",
+        ),
+        (
+            {"model": "hardy_weinberg", "initial": {"X": 1, "Y": 1, "Z": 0}},  # p = 3/4
+            "It comes to rest at X\u00a0=\u00a00.5625; Y\u00a0=\u00a00.375; Z\u00a0=\u00a00.0625, "
+            "which depends on the start.",
+        ),
         ({"model": "malthus", "preset": "decay"}, "The population dies out."),
         (
             {"model": "leslie", "lang": "es"},

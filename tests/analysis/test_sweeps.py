@@ -27,6 +27,19 @@ def test_the_beekeepers_answers(ask, params, name, output, measure, at, value):
     assert best["value"] == pytest.approx(value, abs=5e-4)
 
 
+def test_the_search_for_a_maximum_does_not_chase_a_blow_up(ask):
+    source = "par a=0\nx' = a*x^2\ninit x=1\n@ total=1"  # ends at 1/(1 - a)
+    best = ask("/barrido", source=source, vary=[span("a", 0, 1.9, 5)])["best"]
+    assert 20 <= best["value"] < 1000
+    assert best["value"] == pytest.approx(1 / (1 - best["at"]["a"]), rel=1e-5)
+
+
+def test_a_true_maximum_beside_a_failed_run_is_still_found(ask):
+    source = "par a=0\nx' = a*sqrt(1 - a)\n@ total=1"
+    best = ask("/barrido", source=source, vary=[span("a", 0, 1.2, 3)])["best"]
+    assert best["at"]["a"] == pytest.approx(2 / 3, abs=1e-5)
+
+
 def test_with_policing_removal_never_helps(ask):
     found = ask(
         "/barrido",

@@ -13,6 +13,10 @@ def test_runs_their_band_and_final_sizes_are_the_servers_whole(visit, ask):
     assert app.chart("data[0].x", "#sizes") == whole["final_size"]
     app.page.locator("#model").select_option("pendulum")
     expect(pane).to_contain_text("written with flows")
+    expect(pane.locator("#runs")).to_be_hidden()
+    app.page.locator("#model").select_option("lotka_volterra")
+    expect(pane).to_contain_text("finished by tau-leaping")
+    expect(pane.locator("#runs")).to_be_visible()
 
 
 def test_the_mean_field_its_slope_and_a_bad_row(visit):

@@ -52,6 +52,18 @@ def test_early_extinction_is_near_the_branching_process(ask, infected):
     assert found["final_size"] == found["final"]["R"]
 
 
+def test_a_run_that_explodes_is_finished_in_leaps(ask):
+    """Without chance Y stays above a half. With it, X gains 1e9 a day once the one Y has died."""
+    source = "Y -> : 0.05*Y\n-> X : 1e9*heav(0.5 - Y)\ninit Y=1\n@ total=10"
+    found = ask("/azar", source=source, steps=2, runs=100)
+    assert (found["method"], found["deterministic"]["X"]) == ("tau_leaping", [0, 0, 0])
+    assert "late_leaps" in [warning["code"] for warning in found["warnings"]]
+    days = 10 + math.expm1(-0.5) / 0.05
+    assert found["mean"]["X"][2] / 1e9 == pytest.approx(days, abs=4 * 3.2 / math.sqrt(100))
+    piece = ask("/azar", source=source, steps=2, first_run=90, runs=10)
+    assert piece["final"]["X"] == found["final"]["X"][90:]
+
+
 def test_a_step_in_time_is_exact(ask):
     found = ask(
         "/azar", source="X -> : heav(t - 1.2345)*X\ninit X=50\n@ total=2", steps=2, runs=1000

@@ -5,6 +5,7 @@ import { state } from "../core/store.js";
 import { INK, column, figure, line, palette, timeTitle } from "../views/figures.js";
 
 const RUNS_DRAWN = 20;
+const DWARFS = 100; // runs that explode would flatten all else on a linear axis
 
 /**
  * The mean, the standard deviation and the 5 % and 95 % points at each time.
@@ -40,7 +41,8 @@ export function runsFigure({ t, samples, deterministic }, name) {
     line(say("mean"), t, mean, colour, { width: 3.5 }),
     line(say("deterministic"), t, deterministic[name], INK, { dash: "dash", width: 2.5 }),
   ];
-  const made = figure(traces, timeTitle(state.model), { title, rangemode: "tozero" });
+  const dwarfed = Math.max(...mean.map(Number)) > DWARFS * Math.max(1, ...deterministic[name]);
+  const made = figure(traces, timeTitle(state.model), { title, rangemode: "tozero", type: dwarfed ? "log" : "linear" });
   made.layout.legend.traceorder = "normal";
   return made;
 }

@@ -27,7 +27,7 @@ function settings() {
 /** @param {any} all */
 function facts({ method, died_early: died, branching, gaps }) {
   const entries = /** @type {[string, string][]} */ ([[say("method"), say(`method_${method}`)]]);
-  if (died) entries.push([say("died_early"), say("some_of", { count: died.filter(Boolean).length, runs: died.length })]);
+  if (died) entries.push([say(state.model.infected.length > 0 ? "died_early" : "died_out"), say("some_of", { count: died.filter(Boolean).length, runs: died.length })]);
   if (typeof branching === "number") entries.push([say("branching"), `${shown(100 * branching, 3)} %`]);
   if (gaps) entries.push([say("measured_slope"), shown(gaps.slope, 3)]);
   return figureList(entries);
@@ -105,11 +105,13 @@ export function setUpChance() {
         if (all) {
           for (const [name, paths] of Object.entries(piece.samples)) all.samples[name].push(...paths);
           for (const key of ["final_size", "died_early"]) all[key]?.push(...piece[key]);
+          if (piece.method === "tau_leaping") Object.assign(all, { method: piece.method, warnings: piece.warnings });
         }
         all ??= { ...piece, run };
         progress((first_run + count) / runs);
         await paint();
       }),
+      `${state.model.id}`,
     );
   });
 

@@ -64,7 +64,8 @@ function diagramFigure(diagram, chosen) {
   }
   const special = /** @type {any[]} */ ([...diagram.points, ...(unfeasible ? diagram.unfeasible_points : [])]);
   const marks = points("", special.map(({ at }) => at), special.map((point) => point.state[output]), { color: INK, size: 11 });
-  traces.push({ ...marks, mode: "markers+text", text: special.map(({ kind }) => say(`point_${kind}`)), textposition: "top left", showlegend: false, cliponaxis: false });
+  const textposition = special.map(({ at }) => (at - from < 0.1 * (to - from) ? "top right" : "top left"));
+  traces.push({ ...marks, mode: "markers+text", text: special.map(({ kind }) => say(`point_${kind}`)), textposition, showlegend: false, cliponaxis: false });
   const { title } = column(state.model, output);
   const yaxis = diagram.coordinates === "shares" ? say("in_shares", { title }) : title;
   return figure(traces, { title: knobTitle(name), range: [from, to] }, { title: yaxis, zeroline: false }, { showlegend: true, shapes: [upright(valueOf(name))] });

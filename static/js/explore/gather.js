@@ -59,10 +59,12 @@ async function refined(stage, { names, axes, best }) {
 }
 
 /** @param {any} sweep */
-export function bestLine({ best }) {
+export function bestLine({ best, status }) {
   if (!best) return null;
   const at = Object.entries(best.at).map(([name, value]) => `${name} = ${shown(value, 6)}`).join("; ");
-  const words = element("strong", { class: "best" }, say("best", { value: shown(best.value, 6), at }));
+  const failed = /** @type {number[]} */ (status.flat()).some((code) => code === 2 || code === 3);
+  const value = shown(Number(best.value.toPrecision(6)), 6);
+  const words = element("strong", { class: "best" }, say(failed ? "best_of_sound" : "best", { value, at }));
   return element("span", { class: "toolbar" }, words, button(say("go_there"), () => moveTo(best.at)));
 }
 

@@ -34,8 +34,11 @@ export function sensitivityMode() {
         hoverinfo: "skip",
         marker: { color: x.map((value) => ((value ?? 0) < 0 ? palette.red : palette.blue)) },
       };
-      await drawChart(chart, figure([bars], say("elasticity"), { autorange: "reversed" }), "bars");
-      const title = `${outcomeTitle(answer)} = ${shown(answer.value, 6)}`;
+      const [low, high] = [Math.min, Math.max].map((extreme) => extreme(0, ...x.map(Number)));
+      const room = 0.15 * (high - low) || 1; // for the label of a short bar, which stands outside it
+      const xaxis = { title: say("elasticity"), range: [low < 0 ? low - room : 0, high + room] };
+      await drawChart(chart, figure([bars], xaxis, { autorange: "reversed" }), "bars");
+      const title = `${outcomeTitle(answer)} = ${shown(Number(answer.value.toPrecision(6)), 6)}`;
       const rows = ranked.map(({ name, elasticity }) => [name, elasticity]);
       const table = { name: "elasticity", columns: [say("parameter"), say("elasticity")], rows, notes: [title] };
       report([], saveButtons(run, () => table), element("strong", {}, title));

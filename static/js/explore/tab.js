@@ -100,6 +100,7 @@ export function setUpExplore() {
           fill(footer, ...children);
         },
       }),
+      `${state.model.id}/${chosen.mode}`,
     );
   });
 

@@ -22,6 +22,7 @@ export function makeJob(results, controls) {
   let running = null;
   /** @type {(work: Work) => Promise<unknown>} */
   let task = async () => {};
+  let [subject, hasResults] = ["", false];
   const meter = element("progress", { max: 1, "aria-label": say("working") });
   const cancel = button(say("cancel"), () => stop(true));
   const busy = element("span", { class: "toolbar", hidden: true }, meter, cancel);
@@ -37,10 +38,14 @@ export function makeJob(results, controls) {
     results.classList.toggle("cancelled", byUser);
   }
 
-  /** @param {typeof task} next takes the place of any job that is running */
-  async function start(next) {
+  /**
+   * @param {typeof task} next takes the place of any job that is running
+   * @param {string} [about] a refusal leaves the last results in view only if they are about the same
+   */
+  async function start(next, about = subject) {
     stop();
-    task = next;
+    if (about !== subject) hasResults = false;
+    [task, subject] = [next, about];
     const { signal } = (running = new AbortController());
     meter.removeAttribute("value");
     results.setAttribute("aria-busy", "true");
@@ -50,6 +55,7 @@ export function makeJob(results, controls) {
     mark(null);
     try {
       await next({ signal, progress: (part) => (meter.value = part) });
+      hasResults ||= !signal.aborted;
     } catch (error) {
       if (!signal.aborted) mark(asRefusal(error));
     } finally {
@@ -59,7 +65,7 @@ export function makeJob(results, controls) {
 
   /** @param {import("../core/api.js").Refusal | null} refusal */
   function mark(refusal) {
-    markStale(results, refusal);
+    markStale(results, refusal, !hasResults);
     markField(controls, refusal);
   }
 

@@ -38,13 +38,15 @@ export function markBusy(pane, busy) {
  * Greys out what `frame` shows and says why, or with null restores it.
  * @param {HTMLElement} frame
  * @param {Refusal | null} refusal
+ * @param {boolean} [blank] nothing in `frame` is worth keeping, so the reason takes its place
  */
-export function markStale(frame, refusal) {
+export function markStale(frame, refusal, blank = false) {
   if (!refusal && !frame.classList.contains("stale")) return;
   frame.querySelector(":scope > .stale-mark")?.remove();
   frame.classList.toggle("stale", refusal !== null);
+  frame.classList.toggle("blank", refusal !== null && blank);
   if (!refusal) return;
-  const heading = element("strong", {}, `${say("out_of_date")}. `);
+  const heading = !blank && element("strong", {}, `${say("out_of_date")}. `);
   frame.append(element("div", { class: "stale-mark", role: "alert" }, heading, refusal.message));
 }
 
