@@ -7,10 +7,13 @@ import json
 import os
 import random
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from benchmarks.client import Client, peak_megabytes
@@ -18,9 +21,10 @@ from benchmarks.maps import map_request
 from benchmarks.timing import Row
 from models.catalog import catalog
 from models.model import Model
-from scripts.serving import serving
+from scripts.serving import Server, running, serving
 
 CLIENTS, RATE, SECONDS = 30, 10, 60
+_GUNICORN = "gunicorn -w 2 --threads 10 -b 127.0.0.1:0 app:create_class_app()"
 MODELS = [
     name
     for name, entry in catalog().items()
@@ -74,33 +78,37 @@ def _largest_maps(url: str, end: float) -> None:
         time.sleep(1)
 
 
-def _lesson(cache: str, start: str) -> Iterator[Row]:
-    with serving(env={**os.environ, "DINAPOB_CACHE": cache}) as server:
-        students, end = [Student(server.url, n) for n in range(CLIENTS)], time.monotonic() + SECONDS
-        with ThreadPoolExecutor(CLIENTS + 1) as pool:
-            maps = pool.submit(_largest_maps, server.url, end)
-            drags = [pool.submit(student.drag, end) for student in students]
-            time.sleep(SECONDS * 2 / 3)
-            earlier = peak_megabytes(server.process.pid)
-            loaded = [taken for drag in drags for taken in drag.result()]
-            maps.result()
-        final, client, idle = peak_megabytes(server.process.pid), Client(server.url), []
-        for turn in range(10):
-            for student in students:
-                time.sleep(0.01)
-                idle.append(student.ask(client, turn))
-    what = f"A class of {CLIENTS}, {start}: 95th percentile of {len(loaded):,} requests, no error"
-    yield Row(
-        what,
-        statistics.quantiles(loaded, n=20)[-1],
-        "the idle median",
-        statistics.median(idle),
-        at_most=10,
-    )
-    yield Row("Its peak memory at 60 s", final, "at 40 s", earlier, at_most=1.1, unit="MB")
+def _lesson(server: Server, name: str, memory: bool = True) -> Iterator[Row]:
+    students, end = [Student(server.url, n) for n in range(CLIENTS)], time.monotonic() + SECONDS
+    with ThreadPoolExecutor(CLIENTS + 1) as pool:
+        maps = pool.submit(_largest_maps, server.url, end)
+        drags = [pool.submit(student.drag, end) for student in students]
+        time.sleep(SECONDS * 2 / 3)
+        earlier = peak_megabytes(server.process.pid)
+        loaded = [taken for drag in drags for taken in drag.result()]
+        maps.result()
+    final, client, idle = peak_megabytes(server.process.pid), Client(server.url), []
+    for turn in range(10):
+        for student in students:
+            time.sleep(0.01)
+            idle.append(student.ask(client, turn))
+    what = f"A class of {CLIENTS}, {name}: 95th percentile of {len(loaded):,} requests, no error"
+    slowest = statistics.quantiles(loaded, n=20)[-1]
+    yield Row(what, slowest, "the idle median", statistics.median(idle), at_most=10)
+    if memory:
+        yield Row("Its peak memory at 60 s", final, "at 40 s", earlier, at_most=1.1, unit="MB")
+
+
+@contextmanager
+def _empty_cache() -> Iterator[dict[str, str]]:
+    with tempfile.TemporaryDirectory() as cache:
+        yield {**os.environ, "DINAPOB_CACHE": cache}
 
 
 def measure() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as cache:
-        yield from _lesson(cache, "first start ever")
-        yield from _lesson(cache, "a later start")
+    with _empty_cache() as env, serving(env=env) as server:
+        yield from _lesson(server, "waitress")
+    if os.name == "posix":
+        command = [sys.executable, "-m", *_GUNICORN.split()]
+        with _empty_cache() as env, running(command, env=env, errors=subprocess.STDOUT) as server:
+            yield from _lesson(server, "two gunicorn workers", memory=False)
