@@ -25,6 +25,13 @@ export const aligned = (lines) => typeset(String.raw`\begin{aligned} ${lines.joi
  */
 export const shown = (value, digits = 5) => (typeof value === "number" ? written(value, boot.lang, digits).replace(/^-/, "−") : "—");
 
+/**
+ * A run's outcome, to the six digits that the solver vouches for. `shown` alone would print all of
+ * a large number's whole digits.
+ * @param {number} value
+ */
+export const shownOutcome = (value) => shown(Number(value.toPrecision(6)), 6);
+
 /** @param {number} value */
 export const numberLatex = (value) => written(value, "en", 6).replace(/e(.*)/, String.raw`\cdot 10^{$1}`);
 

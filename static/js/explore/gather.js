@@ -3,7 +3,7 @@
 import { post } from "../core/api.js";
 import { say } from "../core/boot.js";
 import { button, element } from "../core/dom.js";
-import { shown } from "../core/maths.js";
+import { shown, shownOutcome } from "../core/maths.js";
 import { inPieces } from "../views/job.js";
 import { knobNamed, moveTo, outcomeTitle } from "./knobs.js";
 
@@ -63,8 +63,7 @@ export function bestLine({ best, status }) {
   if (!best) return null;
   const at = Object.entries(best.at).map(([name, value]) => `${name} = ${shown(value, 6)}`).join("; ");
   const failed = /** @type {number[]} */ (status.flat()).some((code) => code === 2 || code === 3);
-  const value = shown(Number(best.value.toPrecision(6)), 6);
-  const words = element("strong", { class: "best" }, say(failed ? "best_of_sound" : "best", { value, at }));
+  const words = element("strong", { class: "best" }, say(failed ? "best_of_sound" : "best", { value: shownOutcome(best.value), at }));
   return element("span", { class: "toolbar" }, words, button(say("go_there"), () => moveTo(best.at)));
 }
 

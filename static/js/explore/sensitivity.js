@@ -3,7 +3,7 @@
 import { post } from "../core/api.js";
 import { say } from "../core/boot.js";
 import { element } from "../core/dom.js";
-import { shown } from "../core/maths.js";
+import { shown, shownOutcome } from "../core/maths.js";
 import { chartPlace, drawChart } from "../views/chart.js";
 import { figure, palette, plain } from "../views/figures.js";
 import { saveButtons } from "../views/saving.js";
@@ -38,7 +38,7 @@ export function sensitivityMode() {
       const room = 0.15 * (high - low) || 1; // for the label of a short bar, which stands outside it
       const xaxis = { title: say("elasticity"), range: [low < 0 ? low - room : 0, high + room] };
       await drawChart(chart, figure([bars], xaxis, { autorange: "reversed" }), "bars");
-      const title = `${outcomeTitle(answer)} = ${shown(Number(answer.value.toPrecision(6)), 6)}`;
+      const title = `${outcomeTitle(answer)} = ${shownOutcome(answer.value)}`;
       const rows = ranked.map(({ name, elasticity }) => [name, elasticity]);
       const table = { name: "elasticity", columns: [say("parameter"), say("elasticity")], rows, notes: [title] };
       report([], saveButtons(run, () => table), element("strong", {}, title));
