@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
-import sys
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from models.arithmetic import Array
+from solvers.background import in_background
 from solvers.deadline import Deadline
 from solvers.lane_source import LaneKernel
 from solvers.machine_code import LANES, MachineCode
@@ -65,13 +63,6 @@ class Pass:
     gap: Array
 
 
-def _give_way() -> None:
-    """Lets a slider's request go before this thread. Only Linux gives a thread its own niceness."""
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError):
-            os.nice(10)
-
-
 def run_pass(task: Task, code: MachineCode | None, grid: Grid, params: Array, start: Array) -> Pass:
     """`params` is [parameter, lane] and `start` is [state, lane]."""
     size = _NUMPY_CHUNK if code is None else _COMPILED_CHUNK
@@ -85,8 +76,7 @@ def run_pass(task: Task, code: MachineCode | None, grid: Grid, params: Array, st
     if code is None or len(firsts) == 1:
         parts = [chunk(first) for first in firsts]
     else:
-        with ThreadPoolExecutor(CORES, initializer=_give_way) as pool:
-            parts = list(pool.map(chunk, firsts))
+        parts = in_background(chunk, firsts, CORES)
     return Pass(
         np.concatenate([part.values for part in parts], axis=-1),
         np.concatenate([part.final for part in parts], axis=-1),

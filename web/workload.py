@@ -9,6 +9,7 @@ from flask import Flask, Response, g, request
 
 from models.errors import Refusal
 from solvers import compile_queue
+from solvers.background import seconds_given_way
 from web.exchange import refuse
 
 HEAVY = frozenset({"explore", "chance", "dna", "data.fit"})  # blueprints, or single views
@@ -16,6 +17,7 @@ MOST_ADMITTED = 5  # one at work and the rest in line, which leaves most threads
 SECONDS_IN_LINE = 12.0  # a little over the longest that one turn can take
 RETRY_SECONDS = 2
 _FOR_LACK_OF_TIME = ("out_of_time", "too_much_work")
+_SECONDS_WORTH_A_RETRY = 1.0  # lost to the sliders within one turn
 
 
 def _ask_to_retry() -> Response:
@@ -24,10 +26,14 @@ def _ask_to_retry() -> Response:
     return response
 
 
+def _shared_its_turn() -> bool:
+    lost: float = seconds_given_way() - g.given_way_before
+    return lost > _SECONDS_WORTH_A_RETRY or compile_queue.at_work_since(g.turn_began)
+
+
 def _refuse(refusal: Refusal) -> Response:
-    """Work that shared its turn with the compiler may well fit in the time once that is done."""
-    hurried = refusal.code in _FOR_LACK_OF_TIME and "turn_began" in g
-    if hurried and compile_queue.at_work_since(g.turn_began):
+    """Work that shared its turn with the compiler or a busy class may fit in the time later."""
+    if refusal.code in _FOR_LACK_OF_TIME and "turn_began" in g and _shared_its_turn():
         return _ask_to_retry()
     return refuse(refusal)
 
@@ -46,7 +52,7 @@ class Turns:
             return None
         if self.places.acquire(blocking=False):
             if self.turn.acquire(timeout=SECONDS_IN_LINE):
-                g.turn_began = time.monotonic()
+                g.turn_began, g.given_way_before = time.monotonic(), seconds_given_way()
                 return None
             self.places.release()
         return _ask_to_retry()

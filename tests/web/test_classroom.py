@@ -2,6 +2,7 @@ import io
 import math
 import re
 import string
+import time
 import tomllib
 from types import SimpleNamespace
 
@@ -11,10 +12,11 @@ from openapi_spec_validator import validate
 
 from app import create_app
 from models.errors import Refusal
-from solvers import compile_queue
+from solvers import background, compile_queue
+from solvers.deadline import Deadline
 from tests.support import ROOT
 from web import server, workload
-from web.routes import dna
+from web.routes import dna, explore
 from web.routes.openapi import BODIES
 from web.teaching import lessons
 from web.wording import FOLDER, LANGUAGES, messages
@@ -65,6 +67,17 @@ def test_time_lost_behind_the_compiler_is_worth_a_retry(client, monkeypatch, com
     monkeypatch.setattr(dna, "best_codes", too_slow)
     monkeypatch.setattr(compile_queue, "at_work_since", lambda _: compiling)
     assert client.post("/codigos/buscar", json={"n": 3}).status_code == status
+
+
+def test_a_map_that_lost_its_time_to_the_sliders_is_worth_a_retry(client, monkeypatch):
+    vary = [{"name": name, "from": 1, "to": 30, "count": 200} for name in ("phi1", "phi2")]
+    body = {"model": "eseiar", "vary": vary}
+    assert client.post("/barrido", json=body).status_code == 200  # and now it is compiled
+    monkeypatch.setattr(compile_queue, "at_work_since", lambda _: False)
+    monkeypatch.setattr(explore, "Deadline", lambda: Deadline(2))
+    monkeypatch.setattr(background, "_give_way", lambda: time.sleep(2))
+    starved = client.post("/barrido", json=body)
+    assert (starved.status_code, starved.headers.get("Retry-After")) == (503, "2")
 
 
 def test_the_students_address_is_printed_and_shown_as_a_qr_code(monkeypatch, capsys):
