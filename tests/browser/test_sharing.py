@@ -117,3 +117,26 @@ def test_the_page_says_that_the_server_is_gone_and_recovers(visit):
     with serving(port=int(first.url.split(":")[2].strip("/"))):
         app.ends_at("x", logistic_at(30, 0.2))
         expect(app.page.locator("#offline")).to_be_hidden()
+
+
+def test_a_step_of_history_made_after_a_reload_began_is_not_lost(visit):
+    app = visit("logistic")
+    # Listeners on the window run in the order added, and this one must precede the page's own.
+    app.page.add_init_script('addEventListener("beforeunload", () => window.lastMoment?.())')
+    app.page.reload()
+    app.ends_at("x", logistic_at(30, 0.5))
+    app.page.locator("#edit").click()
+    app.settle()
+    app.page.evaluate(
+        """async () => {
+            const { keepScenario } = await import("/static/js/core/address.js");
+            const { state } = await import("/static/js/core/store.js");
+            window.lastMoment = () => {
+                state.values.params.r = 0.2;
+                keepScenario(true);
+            };
+        }"""
+    )
+    app.page.reload()
+    app.ends_at("x", logistic_at(30, 0.2))
+    expect(app.page.locator("#editor")).to_be_visible()

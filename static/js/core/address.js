@@ -12,6 +12,7 @@ const SETTLED = 250; // milliseconds of quiet, after which a change becomes a st
 
 let timer = 0;
 let written = "";
+let previous = ""; // the address before the present one
 
 /** @param {boolean} [asNewStep] */
 export function keepScenario(asNewStep = false) {
@@ -20,6 +21,7 @@ export function keepScenario(asNewStep = false) {
   if (state.model.id) address.searchParams.set("model", state.model.id);
   else address.searchParams.delete("model");
   address.hash = `s=${code}`;
+  if (address.href !== location.href) previous = location.href;
   history[asNewStep && code !== written ? "pushState" : "replaceState"]({ editing: isEditing() }, "", address);
   written = code;
 }
@@ -41,17 +43,20 @@ async function restore() {
   keepScenario();
 }
 
-/** A reload goes to the address that it began at, which may lack the last moment's changes. */
+/**
+ * A reload goes to the address that it began at, which may lack the last moment's changes. It is
+ * the previous one if the timer fired between the reload's beginning and now.
+ */
 function leave() {
-  const before = location.href;
+  const before = [previous, location.href];
   keepScenario();
   remember("leaving", JSON.stringify({ before, after: location.href, entry: history.state }), "sessionStorage");
 }
 
 function catchUp() {
   const [{ type }] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"));
-  const { before, after, entry } = parsed(recall("leaving", "sessionStorage") ?? "") ?? {};
-  if (type === "reload" && [before, after].includes(location.href)) history.replaceState(entry, "", after);
+  const { before = [], after, entry } = parsed(recall("leaving", "sessionStorage") ?? "") ?? {};
+  if (type === "reload" && [...before, after].includes(location.href)) history.replaceState(entry, "", after);
 }
 
 export async function setUpAddress() {
