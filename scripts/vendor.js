@@ -40,3 +40,11 @@ for (const font of readdirSync("node_modules/katex/dist/fonts")) {
 }
 const slider = SLIDER_PARTS.map((part) => readFileSync(`node_modules/jquery-ui/ui/${part}.js`));
 writeFileSync(join(VENDOR, "jquery-ui/slider.js"), slider.join("\n"));
+
+// Neither pdfmake nor KaTeX ships its fonts' licence. Roboto's own package has the text.
+const OFL = "@fontsource/roboto/LICENSE";
+const KATEX_FONTS = `Copyright (c) 2009-2010, Design Science, Inc. (www.mathjax.org)
+Copyright (c) 2014-2018 Khan Academy (www.khanacademy.org),
+with each font's name, such as KaTeX_Main, as a Reserved Font Name.`;
+copy(OFL, "pdfmake/OFL.txt");
+writeFileSync(join(VENDOR, "katex/fonts/OFL.txt"), readFileSync(join("node_modules", OFL), "utf8").replace(/^.*/, KATEX_FONTS));
