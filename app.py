@@ -10,8 +10,8 @@ from pathlib import Path
 
 from flask import Flask, Response
 
-from web.exchange import MAX_BODY_BYTES, install_error_handlers
-from web.workload import Turns
+from web.requests.exchange import MAX_BODY_BYTES, install_error_handlers
+from web.serving.workload import Turns
 
 # Imported when the application is made: the compiler works meanwhile, and `run` needs none.
 FEATURES = (
@@ -59,13 +59,13 @@ def create_app(overrides: Mapping[str, object] | None = None) -> Flask:
 
 def create_class_app() -> Flask:
     """For another server, such as gunicorn: the application, with the catalogue compiled."""
-    from web.server import ready_for_a_class
+    from web.serving.server import ready_for_a_class
 
     return ready_for_a_class(create_app)
 
 
 def main() -> int:
-    from web.cli import run_command_line
+    from web.terminal.commands import run_command_line
 
     return run_command_line(create_app, sys.argv[1:])
 

@@ -15,4 +15,8 @@ export default [
     languageOptions: { globals: { ...globals.browser, ...libraries } },
     rules: { "no-restricted-properties": ["error", ...markup] },
   },
+  {
+    files: ["static/js/core/*.js"],
+    rules: { "no-restricted-imports": ["error", { patterns: [{ group: ["../*"], message: "core/ is the lowest layer." }] }] },
+  },
 ];

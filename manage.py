@@ -80,6 +80,7 @@ def check(_: list[str]) -> None:
     install(requirements("requirements-dev.txt"))
     for tool in (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]):
         call([PYTHON, "-m", *tool])
+    call([str(Path(PYTHON).with_name("lint-imports")), "--no-cache"])
     npm = shutil.which("npm") or sys.exit("The JavaScript checks need Node.js and npm.")
     call([npm, "ci", "--silent", "--no-audit", "--no-fund"])
     call([npm, "run", "--silent", "check"])

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.linalg
 from scipy.sparse.csgraph import shortest_path
 
-from analysis.spectrum import Complex, eigenvalues, irreducible_blocks
+from analysis.core.spectrum import Complex, eigenvalues, irreducible_blocks
 from models.arithmetic import Array
 from models.errors import Notice
 from models.matrix import MatrixSetting

@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.peers import catalogue_setting, road_runner
 from benchmarks.timing import Row, medians
-from solvers.chance import Batch, chance_runs
-from solvers.deadline import Deadline
+from solvers.runtime.deadline import Deadline
+from solvers.stochastic.chance import Batch, chance_runs
 from solvers.trajectory import Options
 
 RUNS, STEPS, END = 1000, 100, 100.0

@@ -11,10 +11,10 @@ from scipy.integrate import odeint, solve_ivp
 from benchmarks.peers import ESEIAR, START, RoadRunner, error, eseiar_field, exact, loosest
 from benchmarks.timing import Row, medians
 from models.arithmetic import Array
-from solvers.ensemble import run_ensemble
+from solvers.ensembles.ensemble import run_ensemble
+from solvers.layout import TOLERANCE
 from solvers.simulate import simulate
 from solvers.trajectory import Options
-from solvers.watch import TOLERANCE
 
 STEPS = 1000
 TIMES = np.linspace(0, ESEIAR.t_end, STEPS + 1)

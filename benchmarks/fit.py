@@ -14,13 +14,13 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.optimize import least_squares
 
-from analysis.fitting import DEFAULT_STARTS, Fit, Fitter
-from analysis.outcomes import knobs
-from analysis.prediction import Observations, Predictor
+from analysis.core.knobs import knobs
+from analysis.fits.fitting import DEFAULT_STARTS, Fit, Fitter
+from analysis.fits.prediction import Observations, Predictor
 from benchmarks.peers import catalogue_setting, error, loosest
 from benchmarks.timing import Row, medians
 from models.arithmetic import Array
-from solvers.deadline import Deadline
+from solvers.runtime.deadline import Deadline
 from solvers.simulate import simulate
 from solvers.trajectory import Options
 from web.reading.table import Reading, read_table

@@ -7,7 +7,7 @@ import sys
 from flask import Flask, Response, request
 
 from app import create_app
-from web.cli import run_command_line
+from web.terminal.commands import run_command_line
 
 COMMAND = (sys.executable, "-m", "benchmarks.host")
 

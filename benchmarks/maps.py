@@ -11,7 +11,7 @@ from benchmarks.client import Client, peak_megabytes
 from benchmarks.peers import ESEIAR, RoadRunner, exact, loosest
 from benchmarks.timing import Row, medians
 from scripts.serving import serving
-from solvers.watch import TOLERANCE
+from solvers.layout import TOLERANCE
 
 LOW, HIGH = 1, 40
 

@@ -14,7 +14,7 @@ from models.arithmetic import Array
 from models.catalog import find_entry
 from models.model import Model
 from models.setting import Setting, make_setting
-from solvers.watch import TOLERANCE
+from solvers.layout import TOLERANCE
 
 _ANTIMONY = """
 S' = mu*N - b1*S*E - b2*S*A - (mu + omega)*S

@@ -68,7 +68,7 @@ class ReadyView:
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class CatalogEntry:
     """A model with its presentation. A typed model is an entry with no id and no words."""
 
     model: Model | MatrixModel
@@ -91,30 +91,30 @@ class Entry:
 
 
 @functools.cache
-def catalog() -> Mapping[str, Entry]:
+def catalog() -> Mapping[str, CatalogEntry]:
     entries = sorted(map(load_entry, FOLDER.glob("*.toml")), key=lambda entry: entry.order)
     return {str(entry.id): entry for entry in entries}
 
 
-def find_entry(model_id: str) -> Entry:
+def find_entry(model_id: str) -> CatalogEntry:
     if model_id not in catalog():
         raise unknown("unknown_model", "model", model_id, catalog())
     return catalog()[model_id]
 
 
 @functools.lru_cache(maxsize=64)
-def typed_entry(source: str) -> Entry:
+def typed_entry(source: str) -> CatalogEntry:
     model = parse_model(source)
     plots = {"all": Plot(coordinates=model.coordinates)}
     if model.derived:
         plots["derived"] = Plot(y=tuple(model.derived))
-    return Entry(model, plots=plots)
+    return CatalogEntry(model, plots=plots)
 
 
-def load_entry(path: Path) -> Entry:
+def load_entry(path: Path) -> CatalogEntry:
     data = _read(path)
     model, formulas = _model(data)
-    return Entry(
+    return CatalogEntry(
         model=model,
         id=path.stem,
         family=data["family"],

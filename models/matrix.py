@@ -10,8 +10,8 @@ import numpy as np
 
 from models.arithmetic import Array
 from models.errors import Notice, Refusal, unknown
-from models.limits import MAX_CLASSES
 from models.model import FRACTION, NONNEGATIVE, Domain, MatrixModel, Preset
+from models.quotas import MAX_CLASSES
 from models.setting import choose_preset
 from models.values import checked_list, checked_number
 

@@ -10,18 +10,18 @@ import numpy as np
 from models.arithmetic import Array, evaluate
 from models.errors import Notice, Refusal
 from models.expr import TIME
-from models.limits import MAX_STEPS, MAX_TABLE_CELLS, MAX_TOTAL_STEPS
 from models.matrix import MatrixSetting
+from models.quotas import MAX_STEPS, MAX_TABLE_CELLS, MAX_TOTAL_STEPS
 from models.setting import Setting
-from solvers.control import ACCEPTED, refine, textbook
-from solvers.deadline import Deadline
-from solvers.lsoda import solve_lsoda
-from solvers.maps import iterate_map, project
-from solvers.systems import FormulaSystem, LinearSystem, System
+from solvers.layout import TOLERANCE, finite_peaks
+from solvers.runtime.deadline import Deadline
+from solvers.stepping.control import ACCEPTED, refine, textbook
+from solvers.stepping.discrete import iterate_map, project
+from solvers.stepping.lsoda import solve_lsoda
+from solvers.stepping.systems import FormulaSystem, LinearSystem, System
+from solvers.stepping.underflow import lost_rebounds
 from solvers.tableaux import RK4, TABLEAUX
 from solvers.trajectory import DEFAULT_STEPS, Options, Trajectory
-from solvers.underflow import lost_rebounds
-from solvers.watch import TOLERANCE, finite_peaks
 
 
 def table_steps(setting: Setting | MatrixSetting, options: Options) -> int:

@@ -8,7 +8,7 @@ from typing import Literal
 from models.arithmetic import Array
 from models.errors import Notice
 from models.model import Coordinates
-from solvers.watch import Layout
+from solvers.layout import Layout
 
 DEFAULT_STEPS = 500
 

@@ -10,16 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from analysis.bifurcation import bifurcations
+from analysis.bifurcations.diagram import bifurcations
 from analysis.convergence import errors_by_step, measured_order, true_error
-from analysis.outcomes import find_knob, knobs, make_outcome
-from analysis.sweep import Axis, best_point, sweep
+from analysis.core.knobs import find_knob, knobs
+from analysis.sweeps.outcomes import make_outcome
+from analysis.sweeps.sweep import Axis, best_point, sweep
 from models.errors import unknown
-from solvers.deadline import Deadline
+from solvers.runtime.deadline import Deadline
 from solvers.tableaux import TABLEAUX
 from web.figures import style
-from web.runs import Run, equations_of, make_run
-from web.schemas import RunRequest, validated
+from web.requests.runs import Run, equations_of, make_run
+from web.requests.schemas import RunRequest, validated
 from web.wording import format_number, say
 
 FOLDER = Path(__file__).with_name("lessons")

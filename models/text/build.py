@@ -13,12 +13,12 @@ import numpy as np
 from models.arithmetic import evaluate
 from models.errors import Notice, Refusal, nearest
 from models.expr import TIME, Expr, names_in, negated, total
-from models.limits import MAX_NODES, MAX_STATES
 from models.model import NONNEGATIVE, Coordinates, Definition, Flow, Model, Preset
+from models.quotas import MAX_NODES, MAX_STATES
 from models.text.formulas import parse_formula
 from models.text.lines import Line
 from models.text.scope import Scope
-from models.text.statements import Draft, Entry, read_statements
+from models.text.statements import Assignment, Draft, read_statements
 
 DEFAULT_END = 20.0  # as in XPPAUT
 
@@ -49,7 +49,7 @@ def parse_with_formulas(source: str, formulas: Mapping[str, str]) -> tuple[Model
     model = _declarations(model, draft, scope)
     outside = Line(0, "")
     extra = {
-        name: scope.resolve(Entry(name, parse_formula(text, outside), outside)).formula
+        name: scope.resolve(Assignment(name, parse_formula(text, outside), outside)).formula
         for name, text in formulas.items()
     }
     return model, {name: scope.expand(formula, outside) for name, formula in extra.items()}
@@ -94,7 +94,7 @@ def _refuse_clashes(draft: Draft, states: list[str]) -> None:
             raise entry.line.refuse("repeated_argument", name=entry.name)
 
 
-def _constant(entry: Entry) -> float:
+def _constant(entry: Assignment) -> float:
     scope = Scope([], [])
     formula = scope.resolve(entry).formula
     if scope.undeclared or TIME in names_in(formula):
@@ -109,7 +109,7 @@ def _equations(
     source: str, draft: Draft, scope: Scope, states: list[str], params: dict[str, float]
 ) -> Model:
     direct = {entry.name: scope.resolve(entry) for entry in (*draft.rates, *draft.updates)}
-    rates = [scope.resolve(Entry("", flow.rate, flow.line)) for flow in draft.flows]
+    rates = [scope.resolve(Assignment("", flow.rate, flow.line)) for flow in draft.flows]
     columns = [scope.resolve(entry) for entry in draft.derived]
     scope.finish()
     flows = tuple(
@@ -193,13 +193,13 @@ def _is_map(draft: Draft) -> bool:
 
 def _late_start(draft: Draft) -> list[Notice]:
     text, line = draft.options.get("t0", ("0", Line(0, "")))
-    if _constant(Entry("t0", parse_formula(text, line), line)) == 0:
+    if _constant(Assignment("t0", parse_formula(text, line), line)) == 0:
         return []
     return [Notice("starts_at_zero", {"line": line.number, "text": text})]
 
 
 def _end_time(text: str, line: Line) -> float:
-    value = _constant(Entry("total", parse_formula(text, line), line))
+    value = _constant(Assignment("total", parse_formula(text, line), line))
     if value <= 0:
         raise line.refuse("not_above", name="total", value=value, low=0)
     return value
@@ -245,7 +245,7 @@ def _presets(model: Model, draft: Draft, scope: Scope) -> dict[str, Preset]:
         for key, text in pairs:
             name = scope.spelled(key, [*model.params, *model.states], line)
             if name is not None:
-                value = _constant(Entry(name, parse_formula(text, line), line))
+                value = _constant(Assignment(name, parse_formula(text, line), line))
                 (params if name in model.params else initial)[name] = value
             elif key.lower() == "total":
                 t_end = _end_time(text, line)

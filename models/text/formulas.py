@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from models.errors import Refusal
 from models.expr import COMPARISONS, Expr, negated, number, symbol
-from models.limits import MAX_NESTING
+from models.quotas import MAX_NESTING
 from models.text.lines import Line
 
 NAME = r"[^\W\d]\w*"

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from models.errors import Refusal
-from models.limits import MAX_TEXT_CHARACTERS
+from models.quotas import MAX_TEXT_CHARACTERS
 
 # What word processors and PDF files put in place of the keyboard's characters.
 _PLAIN = str.maketrans(

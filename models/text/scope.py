@@ -8,9 +8,9 @@ from collections.abc import Iterable, Mapping
 
 from models.errors import Notice, nearest
 from models.expr import FUNCTIONS, TIME, Expr, substitute, walk
-from models.limits import MAX_NESTING, MAX_NODES, MAX_TREE_DEPTH
+from models.quotas import MAX_NESTING, MAX_NODES, MAX_TREE_DEPTH
 from models.text.lines import Line
-from models.text.statements import Entry
+from models.text.statements import Assignment
 
 _FUNCTION_SYNONYMS = {"ln": "log", "flr": "floor", "sen": "sin", "heaviside": "heav"}
 _PI = Expr("num", name="pi", value=math.pi)
@@ -22,7 +22,7 @@ _MAX_WORK = 5 * MAX_NODES
 class Scope:
     """The names of one model. `resolve` settles spelling; `expand` then removes definitions."""
 
-    def __init__(self, variables: Iterable[str], definitions: Iterable[Entry]) -> None:
+    def __init__(self, variables: Iterable[str], definitions: Iterable[Assignment]) -> None:
         entries = list(definitions)
         self.functions = {entry.name: len(entry.arguments) for entry in entries if entry.arguments}
         plain = [entry.name for entry in entries if not entry.arguments]
@@ -44,7 +44,7 @@ class Scope:
         self.notices.setdefault(name, Notice("case_fallback", values))
         return alike[0]
 
-    def resolve(self, entry: Entry) -> Entry:
+    def resolve(self, entry: Assignment) -> Assignment:
         """The entry with every name as declared. Undeclared ones are collected for `finish`."""
         done: dict[Expr, Expr] = {}
         for node in walk(entry.formula):
@@ -55,9 +55,9 @@ class Scope:
                 done[node] = self._call(node.name, args, entry)
             else:
                 done[node] = node.with_args(args)
-        return Entry(entry.name, done[entry.formula], entry.line, entry.arguments)
+        return Assignment(entry.name, done[entry.formula], entry.line, entry.arguments)
 
-    def _variable(self, name: str, entry: Entry) -> Expr:
+    def _variable(self, name: str, entry: Assignment) -> Expr:
         if name in entry.arguments or name in self.variables:
             return Expr("name", name=name)
         if name.lower() in ("pi", "π"):
@@ -73,7 +73,7 @@ class Scope:
             self.undeclared.setdefault(name, entry.line)
         return Expr("name", name=taken or name)
 
-    def _call(self, name: str, args: tuple[Expr, ...], entry: Entry) -> Expr:
+    def _call(self, name: str, args: tuple[Expr, ...], entry: Assignment) -> Expr:
         line = entry.line
         builtin = _FUNCTION_SYNONYMS.get(name.lower(), name.lower())
         if name not in self.functions and builtin in FUNCTIONS:
@@ -124,7 +124,7 @@ class Scope:
         return done[formula]
 
 
-def _in_order_of_use(definitions: Mapping[str, Entry]) -> Iterable[str]:
+def _in_order_of_use(definitions: Mapping[str, Assignment]) -> Iterable[str]:
     uses = {
         name: [
             node.name

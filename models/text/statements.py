@@ -13,7 +13,7 @@ from models.text.lines import Line, logical_lines
 
 
 @dataclass(frozen=True)
-class Entry:
+class Assignment:
     """`name = formula` as found on a line; `arguments` are those of a function."""
 
     name: str
@@ -32,12 +32,12 @@ class FlowEntry:
 
 @dataclass
 class Draft:
-    params: list[Entry] = field(default_factory=list)
-    initial: list[Entry] = field(default_factory=list)
-    rates: list[Entry] = field(default_factory=list)
-    updates: list[Entry] = field(default_factory=list)
-    definitions: list[Entry] = field(default_factory=list)
-    derived: list[Entry] = field(default_factory=list)
+    params: list[Assignment] = field(default_factory=list)
+    initial: list[Assignment] = field(default_factory=list)
+    rates: list[Assignment] = field(default_factory=list)
+    updates: list[Assignment] = field(default_factory=list)
+    definitions: list[Assignment] = field(default_factory=list)
+    derived: list[Assignment] = field(default_factory=list)
     flows: list[FlowEntry] = field(default_factory=list)
     infected: list[tuple[str, Line]] = field(default_factory=list)
     nonnegative: list[tuple[str, Line]] = field(default_factory=list)
@@ -91,14 +91,16 @@ def _read_line(draft: Draft, line: Line) -> None:
             raise line.refuse("bad_flow")
         draft.flows.append(FlowEntry(found[1], found[2], parse_formula(found[3], line), line))
     elif found := _RATE.fullmatch(text):
-        draft.rates.append(Entry(found[1] or found[2], parse_formula(found[3], line), line))
+        draft.rates.append(Assignment(found[1] or found[2], parse_formula(found[3], line), line))
     elif found := _UPDATE.fullmatch(text):
-        draft.updates.append(Entry(found[1], parse_formula(found[2], line), line))
+        draft.updates.append(Assignment(found[1], parse_formula(found[2], line), line))
     elif _INITIAL.fullmatch(text):
         draft.initial.extend(_entries(text, line))
     elif found := _DEFINITION.fullmatch(text):
         arguments = tuple(re.findall(NAME, found[2] or ""))
-        draft.definitions.append(Entry(found[1], parse_formula(found[3], line), line, arguments))
+        draft.definitions.append(
+            Assignment(found[1], parse_formula(found[3], line), line, arguments)
+        )
     else:
         _read_keyword_line(draft, line)
 
@@ -127,7 +129,7 @@ def _read_keyword_line(draft: Draft, line: Line) -> None:
         raise line.refuse("unreadable_line", text=line.text)
 
 
-def _entries(text: str, line: Line, bare_names: bool = False) -> Iterator[Entry]:
+def _entries(text: str, line: Line, bare_names: bool = False) -> Iterator[Assignment]:
     """The entries of a list. With `bare_names`, `aux N, p` is short for `aux N=N, p=p`."""
     if bare_names and "=" not in text:
         pairs = [(name, name) for name in re.findall(r"[^\s,;]+", text)]
@@ -136,7 +138,7 @@ def _entries(text: str, line: Line, bare_names: bool = False) -> Iterator[Entry]
     for name, value in pairs:
         if not re.fullmatch(NAME, name):
             raise line.refuse("expected_assignment", text=name)
-        yield Entry(name, parse_formula(value, line), line)
+        yield Assignment(name, parse_formula(value, line), line)
 
 
 def _assignments(text: str, line: Line) -> Iterator[tuple[str, str]]:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from analysis.portrait import Tracer, Window
-from analysis.report import Report
+from analysis.model_analysis import Report
+from analysis.phase.portrait import Tracer, Window
 from models.arithmetic import Array
-from models.catalog import Entry
+from models.catalog import CatalogEntry
 from web.figures import style
 from web.figures.style import INK, PALETTE, Figure, joined, line, markers
 from web.wording import say
@@ -31,7 +31,7 @@ _MOST_SADDLES = 6
 class Portrait:
     """`states` [state, time] is the run, in the analysed coordinates."""
 
-    def __init__(self, entry: Entry, window: Window, states: Array, language: str) -> None:
+    def __init__(self, entry: CatalogEntry, window: Window, states: Array, language: str) -> None:
         self.window, self.states, self.language = window, states, language
         self.report = window.report
         model = self.report.dynamics.model

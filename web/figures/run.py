@@ -11,13 +11,13 @@ import numpy as np
 import orjson
 
 from models.arithmetic import Array
-from models.catalog import Entry, Plot
+from models.catalog import CatalogEntry, Plot
 from models.errors import unknown
 from models.model import Coordinates, MatrixModel
 from solvers.trajectory import Trajectory
-from web.exchange import dumps
 from web.figures import style
 from web.figures.style import Figure, Values
+from web.requests.exchange import dumps
 from web.wording import format_number, say
 
 _LOG_DECADES = 12  # shown under the largest value: a decay to 1e-300 must not flatten the rest
@@ -28,7 +28,7 @@ _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 
 @dataclass(frozen=True)
 class View:
-    entry: Entry
+    entry: CatalogEntry
     plot: Plot
     coordinates: Coordinates
     log: bool
@@ -36,7 +36,7 @@ class View:
     extra: tuple[str, ...] = ()  # further columns, for a plot against time
 
 
-def find_plot(entry: Entry, name: str | None) -> Plot:
+def find_plot(entry: CatalogEntry, name: str | None) -> Plot:
     if name is None:
         return next(iter(entry.plots.values()))
     if name not in entry.plots:
@@ -74,7 +74,7 @@ def run_figure(view: View, result: Trajectory) -> Figure:
     return {"data": traces, "layout": layout}
 
 
-def time_title(entry: Entry, language: str) -> str:
+def time_title(entry: CatalogEntry, language: str) -> str:
     time = entry.quantity("t")
     label = time.label.get(language) or say("labels", "time", language)
     return f"{label} ({time.unit[language]})" if time.unit else label

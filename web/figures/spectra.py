@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from analysis.core.spectrum import Complex
 from analysis.demography import Demography
-from analysis.spectrum import Complex
 from models.arithmetic import Array
-from models.catalog import Entry
+from models.catalog import CatalogEntry
 from web.figures import style
 from web.figures.style import Figure
 from web.wording import say
@@ -53,7 +53,7 @@ def spectrum_figure(spectra: Sequence[tuple[str, Complex]], discrete: bool, lang
     return {"data": traces, "layout": style.layout(lang, xaxis, yaxis, shapes=[region])}
 
 
-def demography_figures(entry: Entry, found: Demography, language: str) -> dict[str, Figure]:
+def demography_figures(entry: CatalogEntry, found: Demography, language: str) -> dict[str, Figure]:
     figures = {}
     for key in ("stable_distribution", "reproductive_value"):
         if (values := getattr(found, key)) is not None:
@@ -71,7 +71,7 @@ def _class_axis(key: str, count: int, language: str) -> Figure:
     )
 
 
-def _bars(entry: Entry, values: Array, language: str) -> Figure:
+def _bars(entry: CatalogEntry, values: Array, language: str) -> Figure:
     names = tuple(f"P{index + 1}" for index in range(len(values)))
     trace = {
         "type": "bar",

@@ -11,7 +11,7 @@ import numpy as np
 import orjson
 
 from models.arithmetic import Array
-from models.catalog import Entry, Quantity
+from models.catalog import CatalogEntry, Quantity
 from models.model import MatrixModel
 
 Figure = dict[str, Any]
@@ -39,7 +39,7 @@ _MOST_NAMED_COLOURS = 6  # more age classes than this are shown as a ramp from y
 
 
 @functools.lru_cache(maxsize=256)
-def colours(entry: Entry, columns: tuple[str, ...]) -> Mapping[str, str]:
+def colours(entry: CatalogEntry, columns: tuple[str, ...]) -> Mapping[str, str]:
     """Each column's colour: the catalogue's choice, or else by its place among the rest."""
     chosen = {name: PALETTE[c] for name in columns if (c := entry.quantity(name).colour)}
     rest = [name for name in columns if name not in chosen]
@@ -56,14 +56,14 @@ def ramp(count: int) -> list[str]:
     return ["#{:02x}{:02x}{:02x}".format(*rgb) for rgb in channels.T.round().astype(int)]
 
 
-def quantity_of(entry: Entry, column: str) -> Quantity:
+def quantity_of(entry: CatalogEntry, column: str) -> Quantity:
     if isinstance(entry.model, MatrixModel) and column[1:].isdigit():
         every = entry.quantity(entry.model.letter)
         return Quantity({k: f"{word} {column[1:]}" for k, word in every.label.items()}, every.unit)
     return entry.quantity(column)
 
 
-def column_title(entry: Entry, column: str, language: str) -> str:
+def column_title(entry: CatalogEntry, column: str, language: str) -> str:
     """`Susceptible (S)`. Plotly reads markup in text, so this is escaped."""
     label = quantity_of(entry, column).label.get(language)
     if label and (isinstance(entry.model, MatrixModel) or len(column) > 7):

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from models.errors import Refusal, unknown
-from models.limits import MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
-from solvers.deadline import Deadline
+from models.quotas import MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
+from solvers.runtime.deadline import Deadline
 
-Cell = str | float | datetime.datetime  # "" is a blank
+RawCell = str | float | datetime.datetime  # "" is a blank
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _MARKS = (
@@ -36,10 +36,10 @@ warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions
 
 
 @dataclass(frozen=True)
-class Grid:
+class RawTable:
     """The rows that are not blank, by their number in the file, and how they were found."""
 
-    rows: dict[int, list[Cell]]
+    rows: dict[int, list[RawCell]]
     encoding: str | None = None
     delimiter: str | None = None
     sheet: str | None = None
@@ -48,7 +48,7 @@ class Grid:
 
 def read_grid(
     content: bytes, encoding: str | None, delimiter: str | None, sheet: str | None
-) -> Grid:
+) -> RawTable:
     if content.startswith(b"PK\x03\x04"):
         return _workbook(content, sheet)
     text, encoding = decoded(content, encoding)
@@ -57,7 +57,7 @@ def read_grid(
         lines[0] = ""
         delimiter = delimiter or {mark: name for name, mark in DELIMITERS.items()}.get(declared[1])
     delimiter = delimiter or _delimiter(lines)
-    return Grid(_filled(_split(lines, delimiter)), encoding, delimiter)
+    return RawTable(_filled(_split(lines, delimiter)), encoding, delimiter)
 
 
 def decoded(content: bytes, encoding: str | None = None) -> tuple[str, str]:
@@ -101,7 +101,7 @@ def _delimiter(lines: list[str]) -> str:
     return "comma"
 
 
-def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[Cell]]]:
+def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[RawCell]]]:
     spoken = ("" if _COMMENT.match(line) else line for line in lines)
     if delimiter == "space":
         spoken = (line.strip().replace("\t", " ") for line in spoken)
@@ -115,8 +115,8 @@ def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[Cell]]]
         raise Refusal("unclosed_quote", "file", row=reader.line_num) from None
 
 
-def _filled(rows: Iterable[tuple[int, list[Cell]]]) -> dict[int, list[Cell]]:
-    kept: dict[int, list[Cell]] = {}
+def _filled(rows: Iterable[tuple[int, list[RawCell]]]) -> dict[int, list[RawCell]]:
+    kept: dict[int, list[RawCell]] = {}
     for number, row in rows:
         cells = [" ".join(cell.split()) if isinstance(cell, str) else cell for cell in row]
         while cells and cells[-1] == "":
@@ -130,7 +130,7 @@ def _filled(rows: Iterable[tuple[int, list[Cell]]]) -> dict[int, list[Cell]]:
     return kept
 
 
-def _workbook(content: bytes, sheet: str | None) -> Grid:
+def _workbook(content: bytes, sheet: str | None) -> RawTable:
     """The named sheet, or else the first that has two rows with digits in them."""
     import openpyxl
 
@@ -142,9 +142,9 @@ def _workbook(content: bytes, sheet: str | None) -> Grid:
         pages = {page.title: page for page in book.worksheets if page.sheet_state == "visible"}
         if sheet is not None and sheet not in pages:
             raise unknown("unknown_sheet", "sheet", sheet, pages)
-        deadline, grid = Deadline(), Grid({})
+        deadline, grid = Deadline(), RawTable({})
         for name in [sheet] if sheet else pages:
-            grid = Grid(
+            grid = RawTable(
                 _filled(_sheet_rows(pages[name], deadline)), sheet=name, sheets=tuple(pages)
             )
             numeric = (
@@ -160,14 +160,14 @@ def _workbook(content: bytes, sheet: str | None) -> Grid:
         raise Refusal("not_a_table", "file") from error
 
 
-def _sheet_rows(page: Any, deadline: Deadline) -> Iterator[tuple[int, list[Cell]]]:
+def _sheet_rows(page: Any, deadline: Deadline) -> Iterator[tuple[int, list[RawCell]]]:
     page.reset_dimensions()  # some programs write wrong ones
     for number, row in enumerate(page.iter_rows(values_only=True), start=1):
         deadline.check()
         yield number, [_cell(value) for value in row]
 
 
-def _cell(value: object) -> Cell:
+def _cell(value: object) -> RawCell:
     if isinstance(value, datetime.datetime):
         return value
     if isinstance(value, int | float) and not isinstance(value, bool):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import re
 
-from web.reading.cells import Cell
+from web.reading.cells import RawCell
 
 ORDERS = ("dmy", "mdy", "ymd")
 _MONTHS = {
@@ -24,7 +24,7 @@ _MONTHLY = re.compile(r"(?P<year>\d{4})[-/](?P<month>\d\d?)|(?P<m>\d\d?)[-/](?P<
 _NAMED = re.compile(r"(?:(\d{1,2})[-/. ]+)?([a-z]{3})[a-z]*[-/. ]+(?:(\d{1,2}),? )?(\d{4}|\d\d)")
 
 
-def date_in(cell: Cell, order: str) -> datetime.datetime | None:
+def date_in(cell: RawCell, order: str) -> datetime.datetime | None:
     """`order` matters only for a date all in digits whose year does not lead with four."""
     if not isinstance(cell, str):
         return cell if isinstance(cell, datetime.datetime) else None
@@ -65,11 +65,11 @@ def _clock(
     )
 
 
-def is_date(cell: Cell) -> bool:
+def is_date(cell: RawCell) -> bool:
     return any(date_in(cell, order) for order in ORDERS[:2])
 
 
-def possible_orders(cells: list[Cell]) -> list[str]:
+def possible_orders(cells: list[RawCell]) -> list[str]:
     """The orders that read every cell, each differently. Where some put the dates in sequence and
     others do not, only those that do."""
     readings: dict[tuple[datetime.datetime, ...], str] = {}

@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from web.reading.cells import Cell
+from web.reading.cells import RawCell
 
 MARKS = {"point": ".", "comma": ","}
 _MISSING = re.compile(
@@ -33,11 +33,11 @@ def _pattern(decimal: str) -> re.Pattern[str]:
 _PATTERNS = {name: _pattern(mark) for name, mark in MARKS.items()}
 
 
-def is_missing(cell: Cell) -> bool:
+def is_missing(cell: RawCell) -> bool:
     return isinstance(cell, str) and _MISSING.fullmatch(cell) is not None
 
 
-def number_in(cell: Cell, decimal: str) -> float | None:
+def number_in(cell: RawCell, decimal: str) -> float | None:
     if not isinstance(cell, str):
         return cell if isinstance(cell, float) and math.isfinite(cell) else None
     found = _PATTERNS[decimal].fullmatch(cell.translate(_PLAIN).strip())
@@ -52,11 +52,11 @@ def number_in(cell: Cell, decimal: str) -> float | None:
 
 
 @functools.lru_cache(maxsize=4096)
-def is_number(cell: Cell) -> bool:
+def is_number(cell: RawCell) -> bool:
     return number_in(cell, "point") is not None or number_in(cell, "comma") is not None
 
 
-def marks_shown(cells: Iterable[Cell]) -> dict[str, str]:
+def marks_shown(cells: Iterable[RawCell]) -> dict[str, str]:
     """A cell that proves each mark to be the decimal one; and under `either`, one such as 1,234
     that both can read, and read differently."""
     shown: dict[str, str] = {}
@@ -70,7 +70,7 @@ def marks_shown(cells: Iterable[Cell]) -> dict[str, str]:
     return shown
 
 
-def looks_like_thousands(cells: Iterable[Cell], decimal: str) -> bool:
+def looks_like_thousands(cells: Iterable[RawCell], decimal: str) -> bool:
     """Whether a column is like 870, 950, 1.020: whole numbers that dwarf its would-be decimals."""
     whole, marked = [0.0], [0.0]
     for cell in cells:

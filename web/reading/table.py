@@ -10,8 +10,8 @@ import numpy as np
 
 from models.arithmetic import Array
 from models.errors import Notice, Refusal
-from models.limits import MAX_ROWS
-from web.reading.cells import Cell, Grid, read_grid
+from models.quotas import MAX_ROWS
+from web.reading.cells import RawCell, RawTable, read_grid
 from web.reading.dates import date_in, is_date, possible_orders
 from web.reading.numbers import (
     MARKS,
@@ -21,7 +21,7 @@ from web.reading.numbers import (
     marks_shown,
     number_in,
 )
-from web.schemas import Worded
+from web.requests.schemas import Worded
 
 _SAMPLE = 300  # rows from which the layout is judged
 _USUAL_DECIMAL = {"comma": "point", "semicolon": "comma"}
@@ -55,21 +55,21 @@ def read_table(content: bytes, asked: Reading) -> Table:
     return _Reader(grid, asked).table()
 
 
-def _is_value(cell: Cell) -> bool:
+def _is_value(cell: RawCell) -> bool:
     return is_number(cell) or is_date(cell)
 
 
-def _at(row: list[Cell], column: int) -> Cell:
+def _at(row: list[RawCell], column: int) -> RawCell:
     return row[column] if column < len(row) else ""
 
 
-def _is_units(row: list[Cell]) -> bool:
+def _is_units(row: list[RawCell]) -> bool:
     units = [is_missing(cell) or _UNIT.fullmatch(str(cell)) is not None for cell in row]
     return 2 * sum(units) > len(units) or (units[0] and row[0] != "")
 
 
 class _Reader:
-    def __init__(self, grid: Grid, asked: Reading) -> None:
+    def __init__(self, grid: RawTable, asked: Reading) -> None:
         self.grid, self.asked = grid, asked
         self.notices: list[Notice] = []
         self.read: dict[str, object] = {
@@ -97,14 +97,14 @@ class _Reader:
             raise Refusal("no_numbers", "file")
         return places
 
-    def _kind(self, row: list[Cell]) -> str:
+    def _kind(self, row: list[RawCell]) -> str:
         cells = [_at(row, place) for place in self.places]
         values, gaps = sum(map(_is_value, cells)), sum(map(is_missing, cells))
         if values and values + gaps == len(cells):
             return "data" if values > 1 or len(cells) == 1 or len(row) > self.places[1] else "lone"
         return "mixed" if values else "text"
 
-    def _layout(self) -> tuple[dict[int, list[Cell]], list[Cell]]:
+    def _layout(self) -> tuple[dict[int, list[RawCell]], list[RawCell]]:
         """Titles may stand above the header, and notes or totals under the data."""
         rows, numbers = self.grid.rows, list(self.grid.rows)
         first = next((i for i, n in enumerate(numbers) if self._kind(rows[n]) == "data"), None)
@@ -141,11 +141,11 @@ class _Reader:
         under_names = self._is_full(before) and not is_missing(_at(row, self.places[0]))
         return _is_value(_at(row, self.places[0])) or (self._kind(row) == "mixed" and under_names)
 
-    def _is_full(self, row: list[Cell]) -> bool:
+    def _is_full(self, row: list[RawCell]) -> bool:
         """Whether a row could name the columns. The first may lack a name, as R leaves it."""
         return not any(_at(row, place) == "" for place in self.places[len(self.places) > 2 :])
 
-    def _is_note(self, row: list[Cell]) -> bool:
+    def _is_note(self, row: list[RawCell]) -> bool:
         lead = next(cell for cell in row if cell != "")
         worded = isinstance(lead, str) and not _is_value(lead) and not is_missing(lead)
         alone = self._kind(row) == "text" and not re.match(r"\W*\d", str(lead))
@@ -165,7 +165,7 @@ class _Reader:
         partial = [n for n in above[-1:] if sum(cell != "" for cell in rows[n]) > 1]
         return max(named or full or partial, default=None)
 
-    def _refuse_stray(self, number: int, row: list[Cell]) -> None:
+    def _refuse_stray(self, number: int, row: list[RawCell]) -> None:
         for place in self.places:
             cell = _at(row, place)
             if not (_is_value(cell) or is_missing(cell)):
@@ -214,7 +214,7 @@ class _Reader:
             )
         return names
 
-    def _column(self, place: int, cells: list[Cell], shown: dict[int, dict[str, str]]) -> Array:
+    def _column(self, place: int, cells: list[RawCell], shown: dict[int, dict[str, str]]) -> Array:
         given = [cell for cell in cells if not is_missing(cell)]
         sample = given[:_SAMPLE]
         if 2 * sum(map(is_date, sample)) > len(sample):
@@ -229,7 +229,7 @@ class _Reader:
         return np.array(found, dtype=float)
 
     def _decimal(
-        self, cells: list[Cell], own: dict[str, str], every: dict[int, dict[str, str]]
+        self, cells: list[RawCell], own: dict[str, str], every: dict[int, dict[str, str]]
     ) -> str:
         """By the user's word; else by this column, the other columns, or the delimiter's custom."""
         others = {mark for shown in every.values() for mark in shown} - {"either"}
@@ -253,7 +253,7 @@ class _Reader:
             self.read["decimal"] = decimal
         return decimal or "point"
 
-    def _days(self, cells: list[Cell], given: list[Cell]) -> list[float | None]:
+    def _days(self, cells: list[RawCell], given: list[RawCell]) -> list[float | None]:
         """Days since the earliest date."""
         orders = [self.asked.date_order] if self.asked.date_order else possible_orders(given)
         if len(orders) > 1:

@@ -6,16 +6,16 @@ import numpy as np
 from flask import Blueprint, Response
 
 from analysis.demography import demography
-from analysis.portrait import make_window, run_in_analysed_coordinates
-from analysis.report import Report, analyse, start_beside
+from analysis.model_analysis import Report, analyse, start_beside
+from analysis.phase.portrait import make_window, run_in_analysed_coordinates
 from models.errors import unknown
 from models.matrix import MatrixSetting
-from web.analysis_json import demography_json, report_json
-from web.exchange import answer, language, read_body
+from web.answers.analysis_json import demography_json, report_json
 from web.figures.phase import Portrait, trace_determinant_figure
 from web.figures.spectra import demography_figures, spectrum_figure
-from web.runs import equations_of, make_run
-from web.schemas import AnalysisRequest, PhaseRequest
+from web.requests.exchange import answer, language, read_body
+from web.requests.runs import equations_of, make_run
+from web.requests.schemas import AnalysisRequest, PhaseRequest
 from web.wording import say, warnings_json
 
 blueprint = Blueprint("analysis", __name__)

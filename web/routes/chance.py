@@ -8,18 +8,18 @@ import numpy as np
 from flask import Blueprint, Response
 from pydantic import Field
 
-from analysis.report import analyse
+from analysis.model_analysis import analyse
 from models.calculus import ZERO
 from models.errors import Refusal
 from models.matrix import MatrixSetting
 from models.setting import Setting
-from solvers.chain import chain_runs, gap_study
-from solvers.chance import Batch, ChanceRuns, chance_runs
-from solvers.deadline import Deadline
+from solvers.runtime.deadline import Deadline
 from solvers.simulate import table_steps
-from web.exchange import answer, language, read_body
-from web.runs import make_run
-from web.schemas import RunRequest, Whole
+from solvers.stochastic.chance import Batch, ChanceRuns, chance_runs
+from solvers.stochastic.mean_field import chain_runs, gap_study
+from web.requests.exchange import answer, language, read_body
+from web.requests.runs import make_run
+from web.requests.schemas import RunRequest, Whole
 from web.wording import warnings_json
 
 blueprint = Blueprint("chance", __name__)

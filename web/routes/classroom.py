@@ -8,7 +8,7 @@ import re
 import segno
 from flask import Blueprint, Response, abort, current_app, request
 
-from web.exchange import answer, language
+from web.requests.exchange import answer, language
 from web.teaching import lesson_json, lessons
 
 blueprint = Blueprint("classroom", __name__)

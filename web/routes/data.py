@@ -5,16 +5,16 @@ from __future__ import annotations
 from flask import Blueprint, Response, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from analysis.fitting import Fitter
-from analysis.prediction import Predictor
+from analysis.fits.fitting import Fitter
+from analysis.fits.prediction import Predictor
 from models.errors import Refusal
-from models.limits import MAX_UPLOAD_BYTES
-from solvers.deadline import Deadline
-from web.exchange import answer, language, prefer_language, read_body
-from web.fit_request import FitRequest, free_knobs, observations
+from models.quotas import MAX_UPLOAD_BYTES
+from solvers.runtime.deadline import Deadline
 from web.reading.table import Reading, read_table
-from web.runs import make_run
-from web.schemas import validated
+from web.requests.exchange import answer, language, prefer_language, read_body
+from web.requests.fit_request import FitRequest, free_knobs, observations
+from web.requests.runs import make_run
+from web.requests.schemas import validated
 from web.wording import warnings_json
 
 blueprint = Blueprint("data", __name__)

@@ -7,13 +7,13 @@ from typing import Annotated, Literal
 from flask import Blueprint, Response
 from pydantic import Field
 
-from analysis.dna import MAX_DIMENSION, MAX_LENGTH, Code, parse_polynomial
-from analysis.dna_search import MAX_SEARCH_LENGTH, best_codes
-from solvers.deadline import Deadline
-from web.exchange import answer, read_body
-from web.pages import render_page
-from web.schemas import Whole, Worded
-from web.sheets import Sheet, attachment, download
+from dna.best_codes import MAX_SEARCH_LENGTH, best_codes
+from dna.codes import MAX_DIMENSION, MAX_LENGTH, Code, parse_polynomial
+from solvers.runtime.deadline import Deadline
+from web.exports.sheets import Sheet, attachment, download
+from web.requests.exchange import answer, read_body
+from web.requests.schemas import Whole, Worded
+from web.routes.rendering import render_page
 
 blueprint = Blueprint("dna", __name__)
 

@@ -7,21 +7,27 @@ from typing import Any
 import numpy as np
 from flask import Blueprint, Response
 
-from analysis.bifurcation import Diagram, bifurcations
-from analysis.cycles import orbit_diagram, stable_cycles
-from analysis.manifold import SMALL_RESIDUAL, unstable_manifold
-from analysis.outcomes import CATEGORIES, OF_A_RUN, Outcome, find_knob, make_outcome
-from analysis.report import analyse
-from analysis.sweep import Axis, best_point, checked_range, elasticities, spaced, sweep
+from analysis.bifurcations.cycles import orbit_diagram, stable_cycles
+from analysis.bifurcations.diagram import Diagram, bifurcations
+from analysis.core.knobs import find_knob
+from analysis.model_analysis import analyse
+from analysis.phase.manifold import SMALL_RESIDUAL, unstable_manifold
+from analysis.sweeps.outcomes import CATEGORIES, OF_A_RUN, Outcome, make_outcome
+from analysis.sweeps.sweep import Axis, best_point, checked_range, elasticities, spaced, sweep
 from models.arithmetic import Array
 from models.errors import Notice, Refusal
 from models.setting import Setting
-from solvers.deadline import Deadline
-from solvers.ensemble import Status
+from solvers.ensembles.ensemble import Status
+from solvers.runtime.deadline import Deadline
 from solvers.simulate import table_steps, table_times
-from web.exchange import answer, language, read_body
-from web.explore_schemas import BifurcationRequest, ManifoldRequest, OutcomeRequest, SweepRequest
-from web.runs import Run, equations_of, make_run
+from web.requests.exchange import answer, language, read_body
+from web.requests.explore_schemas import (
+    BifurcationRequest,
+    ManifoldRequest,
+    OutcomeRequest,
+    SweepRequest,
+)
+from web.requests.runs import Run, equations_of, make_run
 from web.wording import say, warnings_json
 
 blueprint = Blueprint("explore", __name__)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from flask import Blueprint, Response
 
 from models.catalog import catalog, find_entry
-from web.describe import brief, describe
-from web.exchange import answer, language, read_body
-from web.runs import entry_of
-from web.schemas import RunRequest
+from web.answers.describe import brief, describe
+from web.requests.exchange import answer, language, read_body
+from web.requests.runs import entry_of
+from web.requests.schemas import RunRequest
 
 blueprint = Blueprint("models", __name__)
 

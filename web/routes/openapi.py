@@ -8,13 +8,16 @@ from typing import Any
 from flask import Blueprint, Response, current_app
 from pydantic.json_schema import models_json_schema
 
-from web.exchange import answer
-from web.explore_schemas import BifurcationRequest, ManifoldRequest, OutcomeRequest, SweepRequest
-from web.fit_request import FitRequest
 from web.reading.table import Reading
-from web.routes.chance import ChanceRequest
-from web.routes.dna import CodeRequest, SearchRequest
-from web.schemas import (
+from web.requests.exchange import answer
+from web.requests.explore_schemas import (
+    BifurcationRequest,
+    ManifoldRequest,
+    OutcomeRequest,
+    SweepRequest,
+)
+from web.requests.fit_request import FitRequest
+from web.requests.schemas import (
     AnalysisRequest,
     ExportRequest,
     PhaseRequest,
@@ -22,6 +25,8 @@ from web.schemas import (
     RunRequest,
     Schema,
 )
+from web.routes.chance import ChanceRequest
+from web.routes.dna import CodeRequest, SearchRequest
 
 blueprint = Blueprint("openapi", __name__)
 

@@ -10,11 +10,11 @@ from flask import Blueprint, Response, request, send_file
 
 from models.catalog import catalog, find_entry
 from models.errors import Refusal
-from web.describe import brief, describe
-from web.exchange import language
+from web.answers.describe import brief, describe
 from web.figures import style
-from web.pages import render_page
+from web.requests.exchange import language
 from web.routes.classroom import lesson_titles, students_addresses
+from web.routes.rendering import render_page
 from web.wording import refusal_message
 
 blueprint = Blueprint("page", __name__)

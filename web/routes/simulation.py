@@ -5,18 +5,18 @@ from __future__ import annotations
 import orjson
 from flask import Blueprint, Response, request
 
-from analysis.lyapunov import lyapunov_values
+from analysis.phase.lyapunov import lyapunov_values
 from models.errors import unknown
 from solvers.trajectory import Trajectory
-from web import legacy
-from web.exchange import answer, dumps, language, read_body
+from web.exports.script import python_script
+from web.exports.sheets import attachment, download
+from web.exports.tables import given_sheets, run_sheets, table_rows, with_pins
 from web.figures.embed import div_string
 from web.figures.run import View, find_plot, lyapunov_figure, run_figure
-from web.runs import checked_coordinates, equations_of, make_run
-from web.schemas import ExportRequest, PlotRequest, RunRequest
-from web.script import python_script
-from web.sheets import attachment, download
-from web.tables import given_sheets, run_sheets, table_rows, with_pins
+from web.requests.exchange import answer, dumps, language, read_body
+from web.requests.runs import checked_coordinates, equations_of, make_run
+from web.requests.schemas import ExportRequest, PlotRequest, RunRequest
+from web.routes import original_form
 from web.wording import warnings_json
 
 blueprint = Blueprint("simulation", __name__)
@@ -33,8 +33,8 @@ def _how(result: Trajectory) -> dict[str, object]:
 
 @blueprint.post("/metodos")
 def table() -> Response:
-    if legacy.is_form():
-        return answer(legacy.form_rows(request.form), mimetype="text/plain")
+    if original_form.is_form():
+        return answer(original_form.form_rows(request.form), mimetype="text/plain")
     asked = read_body(RunRequest)
     result = make_run(asked).solve()
     coordinates = checked_coordinates(result, asked.coordinates)
@@ -44,8 +44,8 @@ def table() -> Response:
 
 @blueprint.post("/grafica")
 def plot() -> Response:
-    if legacy.is_form():
-        div = div_string(dumps(legacy.form_figure(request.form, language())))
+    if original_form.is_form():
+        div = div_string(dumps(original_form.form_figure(request.form, language())))
         return answer(div, mimetype="text/plain")
     asked = read_body(PlotRequest)
     run = make_run(asked)

@@ -1,7 +1,5 @@
 // The address bar holds the scenario, so a reload, the back button and a pasted link restore it.
 
-import { isEditing, resumeEditing } from "../editor/editor.js";
-import { tell } from "../views/messages.js";
 import { asRefusal } from "./api.js";
 import { boot, say } from "./boot.js";
 import { recall, remember } from "./files.js";
@@ -10,6 +8,16 @@ import { on, show, startingState, state } from "./store.js";
 
 const SETTLED = 250; // milliseconds of quiet, after which a change becomes a step in the history
 
+/**
+ * What the address needs of the rest of the page.
+ * @typedef {object} Surroundings
+ * @property {() => boolean} isEditing
+ * @property {() => void} resumeEditing
+ * @property {(message: string) => void} tell
+ */
+
+/** @type {Surroundings} */
+let page;
 let timer = 0;
 let written = "";
 let previous = ""; // the address before the present one
@@ -22,7 +30,7 @@ export function keepScenario(asNewStep = false) {
   else address.searchParams.delete("model");
   address.hash = `s=${code}`;
   if (address.href !== location.href) previous = location.href;
-  history[asNewStep && code !== written ? "pushState" : "replaceState"]({ editing: isEditing() }, "", address);
+  history[asNewStep && code !== written ? "pushState" : "replaceState"]({ editing: page.isEditing() }, "", address);
   written = code;
 }
 
@@ -34,12 +42,12 @@ async function restore() {
     if (hash.length > 1) next = await stateOf(decoded(hash.replace(/^#s=/, "")));
   } catch (error) {
     const { code, message } = asRefusal(error);
-    tell(`${say("bad_link")} ${message}`);
+    page.tell(`${say("bad_link")} ${message}`);
     if (code === "no_server") return; // the link is kept for when the server is back
   }
   if (hash !== location.hash) return;
   show(next);
-  if (editing && written === "") resumeEditing();
+  if (editing && written === "") page.resumeEditing();
   keepScenario();
 }
 
@@ -59,7 +67,9 @@ function catchUp() {
   if (type === "reload" && [...before, after].includes(location.href)) history.replaceState(entry, "", after);
 }
 
-export async function setUpAddress() {
+/** @param {Surroundings} surroundings */
+export async function setUpAddress(surroundings) {
+  page = surroundings;
   catchUp();
   await restore();
   for (const topic of /** @type {const} */ (["run", "view", "kept"])) {

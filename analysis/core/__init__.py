@@ -1,0 +1,1 @@
+"""What every analysis starts from: the field, its totals, spectra and series."""

@@ -1,0 +1,160 @@
+"""Newton's method for equilibria, from many starting points at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.core.dynamics import EPSILON, Dynamics
+from models.arithmetic import Array, Indices, Mask
+
+ROUNDING = 8 * EPSILON  # a residual within this part of its terms' size is zero
+_REGULARISER = 1e-14  # lets a singular system, as on a continuum, be solved with the rest
+_MOST_OVERSHOOTS = 7  # steps in a row aimed below zero, after which the root is taken to be there
+_MOST_STALLS = 9  # steps no shorter than the one before
+_LARGEST_FACTOR = 30.0  # by which one step may grow or shrink a state that keeps its sign
+
+
+@dataclass(frozen=True)
+class Starts:
+    """Arrays [state, lane].
+
+    A state that is `pinned` stays zero. One that is `positive` keeps its sign. For one that is
+    `per_capita` the equation is divided by the state, which removes the root at zero: that root
+    is sought on its own face, and here would hide a neighbour.
+    """
+
+    x: Array
+    pinned: Mask
+    positive: Mask
+    per_capita: Mask
+
+    @staticmethod
+    def plain(x: Array, pinned: Mask | None = None) -> Starts:
+        never = np.zeros(x.shape, dtype=bool)
+        return Starts(x, never if pinned is None else pinned, never, never)
+
+
+def noise(x: Array, sizes: Array, jacobian: Array) -> Array:
+    """The rounding error of the drift: that of its terms, and that of the point itself."""
+    carried = np.fmax(np.abs(jacobian * x), 0.0).sum(axis=1)
+    return ROUNDING * (sizes + np.where(np.isfinite(carried), carried, 0.0))
+
+
+def newton(
+    dynamics: Dynamics,
+    starts: Starts,
+    iterations: int = 50,
+    params: Array | None = None,
+    totals: Array | None = None,
+    shortest: bool = False,
+) -> tuple[Array, Mask]:
+    """Where each lane ended, and whether that is an equilibrium to rounding error. `params`
+    [parameter, lane] and `totals` [total, lane] let the lanes differ in those too. `shortest`
+    takes the least step that serves, so as to land on the nearest point of a continuum."""
+    laws, count = dynamics.laws, starts.x.shape[1]
+    points = np.where(starts.pinned, 0.0, starts.x)
+    goal = np.broadcast_to(
+        dynamics.totals[:, None] if totals is None else totals, (len(laws), count)
+    )
+    lanes, solved, patience = np.arange(count), np.zeros(count, dtype=bool), _Patience(count)
+    for iteration in range(iterations + 1):
+        x = points[:, lanes]
+        drift, sizes, jacobian = dynamics.local(x, None if params is None else params[:, lanes])
+        excess = laws @ x - goal[:, lanes]
+        finite = np.abs(drift).sum(axis=0) < np.inf
+        done = finite & (np.abs(drift) <= noise(x, sizes, jacobian)).all(axis=0)
+        if len(laws):
+            done &= (np.abs(excess) <= ROUNDING * np.abs(laws) @ np.abs(x)).all(axis=0)
+        solved[lanes[done]] = True
+        going = finite & ~done & patience.left[lanes]
+        if iteration == iterations or not going.any():
+            break
+        lanes = lanes[going]
+        at = Starts(
+            x[:, going],
+            *(mask[:, lanes] for mask in (starts.pinned, starts.positive, starts.per_capita)),
+        )
+        step = newton_step(
+            dynamics, at, drift[:, going], jacobian[:, :, going], excess[:, going], shortest
+        )
+        points[:, lanes] = _moved(at.x, step, at.positive, dynamics.size)
+        patience.spend(lanes, at, step, dynamics.size)
+    return points, solved
+
+
+class _Patience:
+    """Gives up the lanes that wander, and those that head for a root below zero."""
+
+    def __init__(self, count: int) -> None:
+        self.left = np.ones(count, dtype=bool)
+        self._overshoots, self._stalls = np.zeros((2, count), dtype=int)
+        self._last = np.full(count, np.inf)
+
+    def spend(self, lanes: Indices, at: Starts, step: Array, scale: float) -> None:
+        length = np.abs(step).max(axis=0)
+        overshoots = (self._overshoots[lanes] + 1) * (at.positive & (at.x + step < 0)).any(axis=0)
+        stalls = self._stalls[lanes] + (length > 0.97 * self._last[lanes])
+        self._overshoots[lanes], self._stalls[lanes], self._last[lanes] = overshoots, stalls, length
+        vanishing = (at.positive & (at.x < 1e-20 * scale)).any(axis=0)
+        self.left[lanes] = (overshoots < _MOST_OVERSHOOTS) & (stalls < _MOST_STALLS) & ~vanishing
+
+
+def _moved(x: Array, step: Array, positive: Mask, scale: float) -> Array:
+    reach = _LARGEST_FACTOR * (np.abs(x) + scale)
+    new = x + np.clip(step, -reach, reach)
+    # A root at zero is never hit exactly, and no residual is small beside terms that vanish too.
+    vanished = np.abs(new) < np.maximum(1e-11 * np.abs(x), 1e-24 * scale)
+    kept_sign = np.clip(new, x / _LARGEST_FACTOR, x * _LARGEST_FACTOR)
+    return np.where(positive, kept_sign, np.where(vanished, 0.0, new))
+
+
+def newton_step(
+    dynamics: Dynamics,
+    at: Starts,
+    drift: Array,
+    jacobian: Array,
+    excess: Array,
+    shortest: bool = False,
+) -> Array:
+    matrix, rows = bordered(dynamics, at, drift, jacobian)
+    right = np.concatenate([np.where(at.pinned, 0.0, -drift), -excess]).T / rows
+    column = right[:, :, None]
+    step = np.linalg.pinv(matrix, 1e-11) @ column if shortest else solve_all(matrix, column)
+    return np.where(at.pinned, 0.0, step[:, : dynamics.count, 0].T)
+
+
+def bordered(dynamics: Dynamics, at: Starts, drift: Array, jacobian: Array) -> tuple[Array, Array]:
+    """Newton's matrix [lane, row, column] with its rows scaled to one, and those rows' scales.
+
+    Each conserved total adds its equation, and an unknown multiplier that turns out zero. That
+    keeps the system square without choosing an equation to drop.
+    """
+    n, laws, x = dynamics.count, dynamics.laws, at.x
+    free = ~at.pinned.T
+    matrix = np.zeros((x.shape[1], n + len(laws), n + len(laws)))
+    block = jacobian.transpose(2, 0, 1)
+    matrix[:, :n, :n] = np.where(free[:, :, None] & free[:, None, :], block, 0.0)
+    diagonal = np.arange(n)
+    divided = np.where(at.per_capita & (x != 0), drift / x, 0.0).T
+    matrix[:, diagonal, diagonal] += np.where(free, -divided, 1.0)
+    if len(laws):
+        weights = np.where(dynamics.counted, np.abs(x.T) / dynamics.scale(x)[:, None], 1.0) * free
+        pace = np.abs(np.where(free[:, :, None], matrix[:, :n, :n], 0.0)).max(axis=(1, 2))
+        matrix[:, :n, n:] = (weights * (pace[:, None] + 1e-300))[:, :, None] * laws.T
+        matrix[:, n:, :n] = laws * free[:, None, :]
+    matrix[~np.isfinite(matrix)] = 0.0
+    rows = np.abs(matrix).max(axis=2) + 1e-300
+    return matrix / rows[:, :, None], rows
+
+
+def solve_all(matrices: Array, right: Array) -> Array:
+    size = matrices.shape[-1]
+    columns = np.abs(matrices).max(axis=1)
+    nudge = _REGULARISER * np.sqrt(np.arange(size) + 1.0) * np.where(columns > 0, columns, 1.0)
+    matrices = matrices + nudge[:, :, None] * np.eye(size)
+    try:
+        return np.asarray(np.linalg.solve(matrices, right), dtype=float)
+    except np.linalg.LinAlgError:
+        return np.linalg.pinv(matrices) @ right

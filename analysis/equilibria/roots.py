@@ -1,0 +1,184 @@
+"""Finds every feasible equilibrium: Newton from many starts, then telling the results apart."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.core.dynamics import Dynamics
+from analysis.equilibria.centre_manifold import centred_multiple_root
+from analysis.equilibria.newton import Starts, bordered, newton, newton_step, noise, solve_all
+from analysis.equilibria.starts import draw_starts, invariant_faces, search_box
+from models.arithmetic import Array, Indices, Mask, evaluate
+from models.expr import Expr, names_in, walk
+from models.model import Model
+from solvers.runtime.deadline import Deadline
+
+MOST_EQUILIBRIA = 200
+_MOST_ROUNDS = 5
+_SURE = 3  # lanes that must reach every equilibrium before the search trusts that none is left
+_FLAT_BEYOND = {"exp": 25, "cosh": 25, "tanh": 12, "erf": 5, "erfc": 5}
+_SINGULAR = 1e-7
+_WIDEST_DOUBT = 1e-3  # as a part of the scale: a root of order 5 is known no better
+
+
+@dataclass(frozen=True)
+class Roots:
+    """Points [state, index]. `continuum` samples the equilibria that are not isolated."""
+
+    isolated: Array
+    continuum: Array
+    complete: bool
+
+
+def find_roots(dynamics: Dynamics, deadline: Deadline) -> Roots:
+    """Searches again, more widely, for as long as some equilibrium has been reached only rarely."""
+    faces, complete = invariant_faces(dynamics)
+    each = int(np.clip(160 // (faces.shape[1] + 2), 8, 48))
+    points = np.empty((dynamics.count, 0))
+    for seed in range(_MOST_ROUNDS):
+        deadline.check()
+        points = np.hstack([points, _solutions(dynamics, draw_starts(dynamics, faces, each, seed))])
+        roots, hits, singular = _distinct(dynamics, points)
+        along = np.zeros(len(hits), dtype=bool)
+        along[singular] = on_continuum(dynamics, roots[:, singular])
+        sure = (hits[~along] >= _SURE).all() and (seed > 0 or len(hits) > 0)
+        if sure or (~along).sum() > MOST_EQUILIBRIA or each * faces.shape[1] > 4000:
+            break
+        each *= 2
+    isolated = roots[:, ~along]
+    for index in np.flatnonzero(singular[~along])[:MOST_EQUILIBRIA]:
+        isolated[:, index] = centred_multiple_root(dynamics, isolated[:, index])
+    enough = sure or (hits[~along] > 1).all()
+    complete = complete and bool(enough) and isolated.shape[1] <= MOST_EQUILIBRIA
+    return Roots(isolated[:, :MOST_EQUILIBRIA], roots[:, along], complete)
+
+
+def _solutions(dynamics: Dynamics, starts: Starts) -> Array:
+    x, solved = newton(dynamics, starts)
+    # Newton only creeps up on a multiple root at zero, so what is nearly zero is tried as zero.
+    creeping = ~solved & ~starts.positive.any(axis=0) & np.isfinite(x).all(axis=0)
+    tiny = (np.abs(x) < 1e-4 * dynamics.size) & creeping
+    if (retry := (tiny & (x != 0)).any(axis=0)).any():
+        x[:, retry], solved[retry] = newton(dynamics, Starts.plain(x[:, retry], tiny[:, retry]), 8)
+    x = x[:, solved]
+    low, high = search_box(dynamics)
+    slack = 1e-13 * np.abs(x)
+    return x[:, ((x >= low[:, None] - slack) & (x <= high[:, None] + slack)).all(axis=0)]
+
+
+def _distinct(dynamics: Dynamics, points: Array) -> tuple[Array, Indices, Mask]:
+    """One point for each equilibrium, how many lanes reached it, and whether it is singular.
+
+    A point stands for itself unless a better one, with more zeros or less doubt, lies within its
+    own rounding error. So neighbours stay apart for as long as floats can tell them apart.
+    """
+    mantissas, exponents = np.frexp(points)
+    keys = np.vstack([np.round(mantissas, 9), exponents])
+    _, first, hits = np.unique(keys, axis=1, return_index=True, return_counts=True)
+    x = points[:, first]
+    doubt, singular = _doubt(dynamics, x)
+    real = ~(singular & is_mirage(dynamics, x))
+    order = np.lexsort((doubt.max(axis=0, initial=0), np.count_nonzero(x, axis=0)))
+    kept: list[int] = []
+    for index in order[real[order]]:
+        point = x[:, index, None]
+        reach = 12 * doubt[:, index, None] + 1e-9 * np.abs(point)
+        near = (np.abs(x[:, kept] - point) <= reach).all(axis=0)
+        if near.any():
+            hits[kept[int(near.argmax())]] += hits[index]
+        else:
+            kept.append(index)
+    return _polished(dynamics, x[:, kept], singular[kept]), hits[kept], singular[kept]
+
+
+def _doubt(dynamics: Dynamics, x: Array) -> tuple[Array, Mask]:
+    """How far rounding could have put each state from the true root; and which are singular."""
+    n = dynamics.count
+    drift, sizes, jacobian = dynamics.local(x)
+    matrix, rows = bordered(dynamics, Starts.plain(x, x == 0), drift, jacobian)
+    inverse = solve_all(matrix, np.broadcast_to(np.eye(matrix.shape[1]), matrix.shape))
+    errors = np.vstack(
+        [np.abs(drift) + noise(x, sizes, jacobian), np.abs(dynamics.laws) @ np.abs(x) * 1e-15]
+    )
+    doubt = (np.abs(inverse) @ (errors.T / rows)[:, :, None])[:, :n, 0].T * (x != 0)
+    scale = dynamics.scale(x)
+    doubt = np.fmin(doubt, _WIDEST_DOUBT * scale)
+    smallest = np.linalg.svd(scaled_jacobians(dynamics, x), compute_uv=False).min(axis=1, initial=1)
+    return doubt, (smallest < _SINGULAR) | (doubt > 1e-10 * scale).any(axis=0)
+
+
+def scaled_jacobians(dynamics: Dynamics, x: Array) -> Array:
+    """[lane, row, direction] within the conserved totals, each row over the size of its terms."""
+    n = dynamics.count
+    jacobian = np.nan_to_num(dynamics.local(x)[2], posinf=1e100, neginf=-1e100)
+    sizes = dynamics.calculus.jacobian_size(dynamics.params, x).reshape(n, n, -1).sum(axis=1)
+    rows = np.nan_to_num(sizes, posinf=1e100)[:, None, :] + 1e-300
+    return np.clip(jacobian / rows, -2, 2).transpose(2, 0, 1) @ dynamics.basis
+
+
+def is_mirage(dynamics: Dynamics, x: Array) -> Mask:
+    """Far away, or where exp or tanh has flattened out, a field that only tends to zero rounds to
+    it. Such points are no equilibria."""
+    mirage = np.abs(x).max(axis=0, initial=0) > 1e7 * dynamics.constants().max(
+        initial=dynamics.size
+    )
+    values = {**dynamics.setting.params, **dict(zip(dynamics.model.states, x, strict=True))}
+    for node in _saturating(dynamics.model):
+        flat = np.abs(evaluate(node.args[0], values)) > _FLAT_BEYOND[node.op]
+        mirage |= flat & (x != 0).all(axis=0)
+    return mirage
+
+
+@functools.lru_cache(maxsize=64)
+def _saturating(model: Model) -> list[Expr]:
+    nodes = (node for node in walk(*model.equations) if node.op in _FLAT_BEYOND)
+    return [node for node in nodes if names_in(node) & set(model.states)]
+
+
+def _polished(dynamics: Dynamics, x: Array, singular: Mask) -> Array:
+    """One more step takes a residual from small to the least that floats allow."""
+    drift, _, jacobian = dynamics.local(x)
+    excess = dynamics.laws @ x - dynamics.totals[:, None]
+    step = newton_step(dynamics, Starts.plain(x, x == 0), drift, jacobian, excess)
+    x = np.where(~singular & (np.abs(step) <= 1e-6 * np.abs(x)).all(axis=0), x + step, x)
+    for law, total in zip(dynamics.laws, dynamics.totals, strict=True):
+        members = law[:, None] * x != 0
+        x = np.where(members & (members.sum(axis=0) == 1), total / law[:, None], x)
+    return x
+
+
+def persists(dynamics: Dynamics, x: Array, directions: Array) -> Mask:
+    """Whether equilibria are still found a short and a longer way from each `x` along its
+    direction, on either side. From an isolated one, Newton's method comes back."""
+    count = x.shape[1]
+    lengths = np.array([0.02, 0.05, -0.02, -0.05])[:, None] * dynamics.scale(x)
+    moves = directions[:, None, :] / np.abs(directions).max(axis=0) * lengths
+    moves[np.abs(moves) < 1e-9 * np.abs(lengths)] = 0.0
+    ends, solved = newton(
+        dynamics, Starts.plain((x[:, None, :] + moves).reshape(len(x), -1)), 16, shortest=True
+    )
+    gone = np.abs(ends.reshape(moves.shape) - x[:, None, :]).max(axis=0) / np.abs(lengths)
+    stayed = solved.reshape(4, count) & (gone > 0.3) & (gone < 3)
+    return stayed[:2].all(axis=0) | stayed[2:].all(axis=0)
+
+
+def null_directions(dynamics: Dynamics, x: Array) -> tuple[Array, Mask]:
+    """Directions [lane, which, state], the flattest first, and which of them are flat."""
+    _, singular, right = np.linalg.svd(scaled_jacobians(dynamics, x), full_matrices=False)
+    return right[:, ::-1] @ dynamics.basis.T, singular[:, ::-1] < _SINGULAR
+
+
+def on_continuum(dynamics: Dynamics, x: Array) -> Mask:
+    found = np.zeros(x.shape[1], dtype=bool)
+    if not x.size or not len(dynamics.kept):
+        return found
+    directions, flat = null_directions(dynamics, x)
+    mixed = np.einsum("lws,lw->ls", directions, flat * np.sqrt(np.arange(flat.shape[1]) + 2.0))
+    tries = [(directions[:, which], flat[:, which]) for which in range(flat.shape[1])]
+    for direction, usable in [*tries, (mixed, flat.sum(axis=1) > 1)]:
+        if (lanes := usable & ~found).any():
+            found[lanes] = persists(dynamics, x[:, lanes], direction[lanes].T)
+    return found

@@ -1,0 +1,194 @@
+"""Fits parameters and initial values to data, and says how well the data pin them down."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+from scipy.special import ndtri, stdtrit
+
+from analysis.fits.losses import LOSSES
+from analysis.fits.prediction import Predictor
+from models.arithmetic import Array, Mask
+from models.errors import Notice, Refusal
+from solvers.layout import TOLERANCE
+from solvers.runtime.deadline import Deadline
+
+DEFAULT_STARTS = 6
+_SCREENED = 64  # random points, of which the best become the further starts
+_MOST_EVALUATIONS = 200
+_MOST_RESUMPTIONS = 4
+_SAME = 0.01
+_FAILED = 1e30  # the residual where the model has no solution
+_SINGULAR = 1e-6
+_TANGLED = 0.995  # a correlation beyond which two values cannot be told apart
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`low` and `high` bound a 95 % interval; they are NaN where the data give none."""
+
+    value: float
+    low: float
+    high: float
+    standard_error: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`objective` is the sum of squares of the loss's own residuals."""
+
+    estimates: dict[str, Estimate]
+    fitted: Array
+    objective: float
+    starts: Array
+    notices: tuple[Notice, ...]
+
+
+class Fitter:
+    def __init__(self, predictor: Predictor, names: Sequence[str], loss: str) -> None:
+        self.predict, self.names, self.kind = predictor, names, loss
+        self.loss, self.data = LOSSES[loss], predictor.data.values
+        self.given = np.array([knob.value for knob in predictor.free])
+        self._optima: list[Array] = []
+        self.sizes = np.where(self.given == 0, 1.0, np.abs(self.given))
+
+    def _residuals(self, model: Array) -> Array:
+        return np.clip(
+            np.nan_to_num(self.loss.residual(model, self.data), nan=_FAILED), -_FAILED, _FAILED
+        )
+
+    def starts(self, count: int) -> Array:
+        """The given values, then the best of many drawn within a factor of 30 of them."""
+        if count == 1:
+            return self.given[None, :]
+        predict, random = self.predict, np.random.default_rng(0)
+        shape = (_SCREENED, len(self.given))
+        signs = np.where((predict.low < 0) & (random.random(shape) < 0.25), -1, 1) * np.where(
+            self.given < 0, -1, 1
+        )
+        factors = 30.0 ** (random.uniform(-1, 1, shape) * random.uniform(0.3, 1, (_SCREENED, 1)))
+        drawn = np.clip(signs * self.sizes * factors, predict.low, predict.high)
+        predict(self.given)
+        misfits = [(self._residuals(predict.at_last_resolution(x)) ** 2).sum() for x in drawn]
+        return np.vstack([self.given, drawn[np.argsort(misfits)[: count - 1]]])
+
+    def descend(self, start: Array) -> tuple[float, Array, bool]:
+        """The objective, the values, and whether the search converged. A search keeps the sub-steps
+        of its start, and is resumed with more if they prove too few where it ends."""
+        self.predict(start)
+        for _ in range(_MOST_RESUMPTIONS):
+            start, model, converged = self._search(start)
+            checked = self.predict(start)
+            if np.abs(checked - model).max() <= TOLERANCE * np.abs(checked).max():
+                break
+            converged = False
+        self._optima += [start] * converged
+        return float((self._residuals(checked) ** 2).sum()), start, converged
+
+    def _stop_if_known(self, x: Array) -> None:
+        """A search that comes this near to an optimum already found would only find it again."""
+        if any((np.abs(x - known) <= _SAME * np.abs(known)).all() for known in self._optima):
+            raise StopIteration
+
+    def _search(self, start: Array) -> tuple[Array, Array, bool]:
+        predict, model = self.predict, np.empty(0)
+
+        def residuals(x: Array) -> Array:
+            nonlocal model
+            model = predict.at_last_resolution(x)
+            return self._residuals(model)
+
+        def jacobian(x: Array) -> Array:  # always asked for at the point last evaluated
+            return np.nan_to_num(self.loss.slope(model, self.data))[:, None] * predict.slopes(
+                x, self.sizes, model
+            )
+
+        done = least_squares(
+            residuals,
+            start,
+            jacobian,
+            (predict.low, predict.high),
+            x_scale="jac",
+            ftol=1e-10,
+            xtol=1e-9,
+            gtol=None,
+            max_nfev=_MOST_EVALUATIONS,
+            callback=self._stop_if_known,
+        )
+        return done.x, predict.at_last_resolution(done.x), done.status > 0
+
+    def fit(self, count: int, only: int | None) -> Fit:
+        """From `count` starts, or from the one with the index `only`."""
+        with np.errstate(all="ignore"):
+            starts = self.starts(count if only != 0 else 1)
+            starts = starts if only is None else starts[only : only + 1]
+            results, notices = [], []
+            try:
+                for start in starts:
+                    results.append(self.descend(start))
+            except Refusal as refusal:
+                if refusal.code != "out_of_time" or not results:
+                    raise
+                notices.append(Notice("fit_cut_short", {"count": len(results)}))
+            least = min(objective for objective, _, _ in results)
+            # Of equally good fits, as on a ridge, the first is nearest to what the user gave.
+            objective, x, converged = next(r for r in results if r[0] <= least * (1 + 1e-7))
+            if objective >= _FAILED**2:
+                raise Refusal("nothing_to_fit", "free")
+            self.predict.deadline = Deadline()
+            fitted = self.predict(x)
+            notices += [*self.predict.notices, *[Notice("fit_unconverged")] * (not converged)]
+            estimates, doubts = self._estimates(x, fitted, objective)
+        return Fit(estimates, fitted, objective, starts, (*notices, *doubts))
+
+    def _estimates(
+        self, x: Array, fitted: Array, objective: float
+    ) -> tuple[dict[str, Estimate], list[Notice]]:
+        """Wald intervals, from the curvature of the loss at the optimum."""
+        predict, spare = self.predict, len(self.data) - len(x)
+        poisson = self.kind == "poisson"
+        weights = (
+            np.maximum(fitted, 1e-12) ** -0.5 if poisson else self.loss.slope(fitted, self.data)
+        )
+        jacobian = weights[:, None] * predict.slopes(x, self.sizes)
+        lengths = np.linalg.norm(jacobian, axis=0)
+        idle = lengths * np.maximum(np.abs(x), self.sizes) <= 1e-9 * np.linalg.norm(
+            weights * fitted
+        )
+        _, singular, right = np.linalg.svd(
+            np.where(idle, 0.0, jacobian / lengths), full_matrices=False
+        )
+        flat = singular < _SINGULAR
+        lost = idle | (np.abs(right[flat]) > 0.01).any(axis=0)
+        covariance = right[~flat].T / singular[~flat] ** 2 @ right[~flat]
+        variance = 1.0 if poisson else objective / spare if spare else np.nan
+        errors = np.where(lost, np.nan, np.sqrt(np.diag(covariance) * variance) / lengths)
+        half = errors * (ndtri(0.975) if poisson else stdtrit(spare, 0.975))
+        bounds = np.maximum(x - half, predict.low), np.minimum(x + half, predict.high)
+        estimates = dict(zip(self.names, map(Estimate, x.tolist(), *bounds, errors), strict=True))
+        doubts = list(self._doubts(x, idle, lost, covariance))
+        if (
+            poisson
+            and spare
+            and (spread := float(((fitted - self.data) ** 2 * weights**2).sum() / spare)) > 2
+        ):
+            doubts.append(Notice("overdispersed", {"error": spread}))
+        return estimates, doubts
+
+    def _doubts(self, x: Array, idle: Mask, lost: Mask, covariance: Array) -> Iterator[Notice]:
+        names = np.array(self.names)
+        if idle.any():
+            yield Notice("no_effect", {"names": names[idle].tolist()})
+        spread = np.sqrt(np.diag(covariance))
+        correlation = np.abs(covariance / spread / spread[:, None]) - np.eye(len(x))
+        tangled = (lost | (correlation > _TANGLED).any(axis=0)) & ~idle
+        if tangled.any():
+            yield Notice("not_identifiable", {"names": names[tangled].tolist()})
+        edge = np.minimum(x - self.predict.low, self.predict.high - x) <= 1e-7 * self.sizes
+        if (edge & ~idle).any():
+            yield Notice("at_bound", {"names": names[edge & ~idle].tolist()})
+        if len(self.data) == len(x):
+            yield Notice("no_spare_data")

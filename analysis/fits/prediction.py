@@ -1,0 +1,108 @@
+"""A model's values at the times of some data, as a function of the values being fitted."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.core.knobs import Knob, with_values
+from models.arithmetic import Array
+from models.errors import Notice, Refusal
+from models.matrix import MatrixSetting
+from models.model import Coordinates
+from models.setting import Setting
+from solvers.runtime.deadline import Deadline
+from solvers.simulate import simulate, solve_at
+from solvers.stepping.switches import indicators
+from solvers.stepping.systems import FormulaSystem
+from solvers.tableaux import RK4
+from solvers.trajectory import Options, Trajectory
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """One entry for each number in the data: its model time, its column and its value."""
+
+    times: Array
+    columns: tuple[str, ...]
+    values: Array
+    coordinates: Coordinates = "counts"
+
+
+class Predictor:
+    def __init__(
+        self,
+        setting: Setting | MatrixSetting,
+        data: Observations,
+        free: Sequence[Knob],
+        deadline: Deadline,
+    ) -> None:
+        self.setting, self.data, self.free, self.deadline = setting, data, free, deadline
+        self.grid = np.union1d([0.0, max(data.times.max(), setting.model.discrete)], data.times)
+        self.places = (
+            data.times.astype(int)
+            if setting.model.discrete
+            else np.searchsorted(self.grid, data.times)
+        )
+        self.series = {name: np.equal(data.columns, name) for name in dict.fromkeys(data.columns)}
+        self.low, self.high = np.array([(knob.domain.low, knob.domain.high) for knob in free]).T
+        self.notices: tuple[Notice, ...] = ()
+        self._last: Trajectory | None = None
+
+    def _setting(self, x: Array) -> Setting | MatrixSetting:
+        return with_values(
+            self.setting, {knob.key: v for knob, v in zip(self.free, x.tolist(), strict=True)}
+        )
+
+    def _picked(self, run: Trajectory) -> Array:
+        found = np.full(len(self.places), np.nan)
+        if run.record.shape[1] > self.places.max():
+            for name, entries in self.series.items():
+                found[entries] = run.column(name, self.data.coordinates)[self.places[entries]]
+        return found
+
+    def __call__(self, x: Array) -> Array:
+        """With error control; NaN where there is no solution."""
+        self.deadline.check()
+        setting = self._setting(x)
+        try:
+            if setting.model.discrete:
+                self._last = simulate(setting, Options(int(self.grid[-1])))
+            else:
+                method = "lsoda" if isinstance(setting, MatrixSetting) else "rk4"
+                self._last = solve_at(setting, Options(method=method), self.grid, self.deadline)
+        except Refusal as refusal:
+            if refusal.code not in ("undefined_at_start", "empty_population"):
+                raise
+            return np.full(len(self.places), np.nan)
+        self.notices = tuple(notice for notice in self._last.notices if notice.code != "lsoda")
+        return self._picked(self._last)
+
+    def at_last_resolution(self, x: Array) -> Array:
+        """With the sub-steps of the last call. That is several times quicker, and smooth in `x`."""
+        setting, last = self._setting(x), self._last
+        if (
+            isinstance(setting, MatrixSetting)
+            or last is None
+            or last.method != "rk4"
+            or indicators(setting.model)
+        ):
+            return self(x)
+        self.deadline.check()
+        record = FormulaSystem(setting).march(RK4, self.grid, last.substeps or 1)
+        return self._picked(replace(last, record=record))
+
+    def slopes(self, x: Array, sizes: Array, here: Array | None = None) -> Array:
+        """[observation, free value], by central differences within the bounds; or, at half the
+        cost, by one-sided ones from the values `here`."""
+        columns = []
+        for move in np.diag(1e-5 * np.maximum(np.abs(x), 1e-3 * sizes)):
+            up, down = np.minimum(x + move, self.high), np.maximum(x - move, self.low)
+            if here is not None and (up == x + move).all():
+                down, below = x, here
+            else:
+                below = self.at_last_resolution(down)
+            columns.append((self.at_last_resolution(up) - below) / (up - down).sum())
+        return np.nan_to_num(np.column_stack(columns), posinf=0.0, neginf=0.0)

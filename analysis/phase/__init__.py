@@ -1,0 +1,1 @@
+"""The geometry of the state space: portraits, manifolds and Lyapunov functions."""

@@ -1,0 +1,1 @@
+"""The reproduction number: new infections, the next-generation matrix and its formula."""

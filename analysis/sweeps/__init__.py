@@ -1,0 +1,1 @@
+"""An outcome over a range of values: sweeps, maps, optima and elasticities."""

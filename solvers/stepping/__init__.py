@@ -1,0 +1,1 @@
+"""One run through time: step control, LSODA, switches and discrete time."""

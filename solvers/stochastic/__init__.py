@@ -1,0 +1,1 @@
+"""Chance runs of whole individuals."""

@@ -1,0 +1,1 @@
+"""Results as files: CSV, Excel and Python scripts."""

@@ -1,0 +1,45 @@
+"""The shapes of requests that vary parameters."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from analysis.phase.manifold import MAX_ORDER
+from analysis.sweeps.outcomes import MeasureName
+from web.requests.schemas import Number, RunRequest, Schema, Whole
+
+
+class Range(Schema):
+    name: str
+    low: Number = Field(alias="from")
+    high: Number = Field(alias="to")
+    count: Annotated[Whole, Field(ge=2)] = 50
+    log: bool = False
+
+
+class OutcomeRequest(RunRequest):
+    output: str | None = None
+    measure: MeasureName | None = None
+
+
+class SweepRequest(OutcomeRequest):
+    """`part` = [first, count] asks for some values of the first axis alone."""
+
+    vary: Annotated[list[Range], Field(min_length=1, max_length=2)]
+    part: (
+        Annotated[list[Annotated[Whole, Field(ge=0)]], Field(min_length=2, max_length=2)] | None
+    ) = None
+    refine: bool = True
+
+
+class BifurcationRequest(RunRequest):
+    vary: Annotated[list[Range], Field(min_length=1, max_length=1)]
+    cycles: bool = True
+
+
+class ManifoldRequest(RunRequest):
+    order: Annotated[Whole, Field(ge=1, le=MAX_ORDER)] = 20
+    scale: Annotated[Number, Field(ge=1e-100, le=1e100)] | Literal["auto"] = 1.0
+    equilibrium: Annotated[Whole, Field(ge=0)] | None = None

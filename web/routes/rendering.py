@@ -1,0 +1,21 @@
+"""Renders a page with the words and the data that its scripts start from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from flask import Response, make_response, render_template
+
+from web.requests.exchange import dumps, language
+from web.wording import messages
+
+
+def render_page(template: str, boot: Mapping[str, object], **context: object) -> Response:
+    lang = language()
+    words = messages("page", lang)
+    data = dumps({"lang": lang, "words": words, **boot}).replace(b"<", b"\\u003c").decode()
+    response = make_response(
+        render_template(template, lang=lang, words=words, boot=data, **context)
+    )
+    response.vary.update(("Accept-Language", "Cookie"))
+    return response

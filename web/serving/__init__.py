@@ -1,0 +1,1 @@
+"""The server, and how it shares itself among a class."""

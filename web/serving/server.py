@@ -1,0 +1,110 @@
+"""Serves the application with waitress, and opens the browser."""
+
+from __future__ import annotations
+
+import errno
+import logging
+import os
+import re
+import socket
+import sys
+import threading
+import time
+import webbrowser
+from collections.abc import Callable
+
+import ifaddr
+import waitress
+from flask import Flask
+
+from models.catalog import catalog
+from models.model import Model
+from solvers.codegen.run_source import march_kernel
+from solvers.tableaux import EULER, RK4
+from web.requests.exchange import MAX_BODY_BYTES
+from web.wording import say
+
+DEFAULT_PORT = 8050  # Flask's usual 5000 is taken by AirPlay on macOS
+_VIRTUAL = re.compile("docker|veth|virtual|vmware|vbox|virbr|^br-|tun|tap|vpn", re.IGNORECASE)
+_THREADS = 10
+_SECONDS_FOR_THE_COMPILER = 3.0
+_MOST_CONNECTIONS = 480  # browsers keep six each, and Windows can watch no more than 512
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    """Binds here and not in waitress, whose SO_REUSEADDR would let Windows share a busy port."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    listener = socket.socket(family, socket.SOCK_STREAM)
+    try:
+        if os.name == "posix":
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind((host, port))
+        listener.listen(1024)
+    except OSError:
+        listener.close()
+        raise
+    return listener
+
+
+def _url(host: str, port: int) -> str:
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}/"
+
+
+def network_addresses() -> list[str]:
+    """This computer's IPv4 addresses, those of virtual adapters last."""
+    found = [
+        (_VIRTUAL.search(adapter.nice_name) is not None, address.ip)
+        for adapter in ifaddr.get_adapters()
+        for address in adapter.ips
+        if isinstance(address.ip, str) and not address.ip.startswith(("127.", "169.254."))
+    ]
+    return [address for _, address in sorted(found, key=lambda item: item[0])]
+
+
+def ready_for_a_class(create_app: Callable[[], Flask]) -> Flask:
+    """Makes the application while a second core compiles the catalogue. A class that met the
+    interpreted path would slow the compiler down, so it is given a moment to finish."""
+    # A slider's request takes the GIL several times, each by default 5 ms behind an analysis.
+    sys.setswitchinterval(0.0005)
+    models = [entry.model for entry in catalog().values() if isinstance(entry.model, Model)]
+    kernels = [march_kernel(model, EULER if model.discrete else RK4)[0] for model in models]
+    for kernel in kernels:
+        kernel.order()
+    app = create_app()
+    end = time.monotonic() + _SECONDS_FOR_THE_COMPILER
+    for kernel in kernels:
+        kernel.compiled(wait=max(0.0, end - time.monotonic()))
+    return app
+
+
+def serve(app: Flask, host: str, port: int, open_browser: bool, language: str) -> int:
+    try:
+        listener = _listen(host, port)
+    except OSError as error:
+        key = "port_busy" if error.errno == errno.EADDRINUSE else "cannot_listen"
+        values = {"host": host, "port": str(port), "other": str(port % 65535 + 1)}
+        print(say("terminal", key, language, reason=error.strerror, **values), file=sys.stderr)
+        return 1
+    shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    port = listener.getsockname()[1]
+    url = _url(shown, port)
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is normal
+    server = waitress.create_server(
+        app,
+        sockets=[listener],
+        threads=_THREADS,
+        connection_limit=_MOST_CONNECTIONS,
+        channel_timeout=30,
+        max_request_body_size=20 * MAX_BODY_BYTES,
+        ident="Dinapob",
+    )
+    print(say("terminal", "serving", language, url=url), flush=True)
+    if host not in ("localhost", "::1") and not host.startswith("127."):
+        hosts = network_addresses() if host in ("0.0.0.0", "::") else [shown]
+        app.config["CLASSROOM_URLS"] = urls = [_url(name, port) for name in hosts]
+        lines = [say("terminal", "students", language, url=address) for address in urls]
+        print("\n".join(lines) or say("terminal", "no_network", language), flush=True)
+    if open_browser:
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    server.run()  # returns on Ctrl+C
+    return 0

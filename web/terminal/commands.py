@@ -1,0 +1,179 @@
+"""The command line: serve the page, list the models, run one, or write it as a script."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import locale
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from flask import Flask
+
+from models.catalog import catalog
+from models.errors import Refusal
+from models.model import MatrixModel
+from models.quotas import MAX_UPLOAD_BYTES
+from web.exports.script import python_script
+from web.exports.sheets import file_bytes
+from web.exports.tables import run_sheets
+from web.reading.cells import decoded
+from web.requests.runs import Run, checked_coordinates, entry_of, make_run
+from web.requests.schemas import RunRequest, validated
+from web.serving.server import DEFAULT_PORT, ready_for_a_class, serve
+from web.terminal.scenario import scenario_request
+from web.wording import LANGUAGES, refusal_message, say, warnings_json
+
+OK, FAILED, REFUSED, DOUBTFUL = 0, 1, 2, 3
+
+
+def terminal_language() -> str:
+    names = (os.environ.get(name) for name in ("LC_ALL", "LC_MESSAGES", "LANG"))
+    chosen = next(filter(None, names), None) or locale.getlocale()[0] or ""
+    return "es" if chosen.lower().startswith(("es", "spanish")) else "en"
+
+
+def _parser(language: str) -> argparse.ArgumentParser:
+    def words(key: str, **values: object) -> str:
+        return say("terminal", key, language, **values)
+
+    def port(text: str) -> int:
+        if not (text.isdecimal() and int(text) <= 65535):
+            raise argparse.ArgumentTypeError(words("bad_port", text=text))
+        return int(text)
+
+    parser = argparse.ArgumentParser(
+        prog="dinapob", description=words("about"), epilog=words("exit_codes")
+    )
+    parser.add_argument("--host", default="127.0.0.1", help=words("host"))
+    parser.add_argument(
+        "--port", type=port, default=DEFAULT_PORT, help=words("port", port=str(DEFAULT_PORT))
+    )
+    parser.add_argument("--no-browser", action="store_true", help=words("no_browser"))
+    commands = parser.add_subparsers(dest="command")
+    made = {name: commands.add_parser(name, help=words(name)) for name in ("list", "run", "export")}
+    for name, command in made.items():
+        command.add_argument("--lang", choices=LANGUAGES, default=language)
+        if name == "list":
+            continue
+        command.add_argument("model", metavar="MODEL_OR_FILE", help=words("model"))
+        command.add_argument("--preset")
+        command.add_argument(
+            "--set", action="append", default=[], metavar="NAME=VALUE", help=words("set")
+        )
+        command.add_argument("--t-end", type=float)
+        command.add_argument("--steps", type=int)
+        command.add_argument("--method")
+        command.add_argument(
+            "--substeps", type=lambda text: int(text) if text.isdecimal() else text
+        )
+        command.add_argument("--shares", action="store_const", const="shares", dest="coordinates")
+        command.add_argument("--out", type=Path, help=words("out"))
+        command.add_argument(
+            "--format", choices=("csv", "csv_es", "xlsx", "python"), help=words("format")
+        )
+    return parser
+
+
+def run_command_line(create_app: Callable[[], Flask], arguments: Sequence[str]) -> int:
+    language = terminal_language()
+    given = _parser(language).parse_args(arguments)
+    if given.command is None:
+        app = ready_for_a_class(create_app)
+        return serve(app, given.host, given.port, not given.no_browser, language)
+    try:
+        return _list(given.lang) if given.command == "list" else _write(given)
+    except Refusal as refusal:
+        print(refusal_message(refusal, given.lang), file=sys.stderr)
+        return REFUSED
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return OK
+    except OSError as error:
+        words = say(
+            "terminal", "file_error", given.lang, text=error.filename, reason=error.strerror
+        )
+        print(words, file=sys.stderr)
+        return FAILED
+
+
+def _list(language: str) -> int:
+    lines = [
+        f"{name:<20}{entry.title[language]}  [{', '.join(entry.model.presets)}]\n"
+        for name, entry in catalog().items()
+    ]
+    sys.stdout.buffer.write("".join(lines).encode(sys.stdout.encoding or "utf-8", "replace"))
+    return OK
+
+
+def _write(given: argparse.Namespace) -> int:
+    run = _run(given)
+    by_name = (
+        {".xlsx": "xlsx", ".py": "python"}.get(given.out.suffix.lower()) if given.out else None
+    )
+    file_format = given.format or by_name or ("python" if given.command == "export" else "csv")
+    warnings = []
+    if file_format == "python":
+        content = python_script(run, given.lang).encode()
+    else:
+        result = run.solve()
+        sheets = run_sheets(run, result, checked_coordinates(result, given.coordinates), given.lang)
+        content, warnings = (
+            file_bytes(sheets, file_format),
+            warnings_json(result.notices, given.lang),
+        )
+    if given.out:
+        given.out.write_bytes(content)
+    else:  # the byte-order mark is for Excel, and would only trouble a pipe
+        sys.stdout.buffer.write(content.removeprefix(b"\xef\xbb\xbf"))
+        sys.stdout.buffer.flush()
+    for warning in warnings:
+        print(warning["message"], file=sys.stderr)
+    return OK if all(warning["mild"] for warning in warnings) else DOUBTFUL
+
+
+def _run(given: argparse.Namespace) -> Run:
+    body = _base_request(given.model)
+    if given.preset is not None:  # it takes the place of a saved scenario's values
+        body = {key: body[key] for key in ("model", "source", "method", "substeps") if key in body}
+    if given.t_end is not None and "t_end" not in body:
+        body.pop("steps", None)  # in discrete time, the saved end
+    keys = ("preset", "t_end", "steps", "method", "substeps", "coordinates")
+    body |= {key: getattr(given, key) for key in keys if getattr(given, key) is not None}
+    model = entry_of(validated(RunRequest, body)).model
+    for assignment in given.set:
+        name, value = _assignment(assignment)
+        if isinstance(model, MatrixModel) and name == "initial":
+            body["initial"] = value
+        elif not isinstance(model, MatrixModel) and name.removesuffix("(0)") in model.states:
+            body["initial"] = {**(body.get("initial") or {}), name.removesuffix("(0)"): value}
+        else:
+            body["params"] = {**(body.get("params") or {}), name: value}
+    return make_run(validated(RunRequest, body))
+
+
+def _base_request(name: str) -> dict[str, Any]:
+    """A catalogue id, a file of model text, or a scenario saved from the page."""
+    path = Path(name)
+    if name in catalog() or not (path.suffix or path.exists() or len(path.parts) > 1):
+        return {"model": name}
+    with path.open("rb") as file:
+        text = decoded(file.read(4 * MAX_UPLOAD_BYTES))[0]
+    return scenario_request(text) if text.lstrip().startswith("{") else {"source": text}
+
+
+def _assignment(text: str) -> tuple[str, object]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    try:
+        if value.startswith("[") or value in ("true", "false"):
+            return name, json.loads(value)
+        top, _, bottom = value.partition("/")
+        if not re.fullmatch(r"[1-9]\d{0,2},\d{3}", top):
+            return name, float(top.replace(",", ".")) / float(bottom.replace(",", ".") or 1)
+    except (ValueError, ZeroDivisionError):
+        pass
+    raise Refusal("bad_assignment", "set", text=text)
