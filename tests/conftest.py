@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from app import create_app
+from solvers.jit.machine_code import MachineCode
 
 settings.register_profile(
     "seeded",
@@ -19,6 +20,19 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
     os.environ["DINAPOB_CACHE"] = str(tmp_path_factory.mktemp("kernels"))
+
+
+@pytest.fixture
+def machine_code_run(monkeypatch):
+    """The compiled kernels called so far. Paths agree trivially if both are interpreted."""
+    called, call = set(), MachineCode.__call__
+
+    def noted(code, *args):
+        called.add(code)
+        return call(code, *args)
+
+    monkeypatch.setattr(MachineCode, "__call__", noted)
+    return called
 
 
 @pytest.fixture(scope="session")

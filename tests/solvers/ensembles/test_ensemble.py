@@ -23,12 +23,13 @@ def test_each_lane_is_the_run_on_its_own(compiled):
         assert column_error(done.values[:, lane], alone.column("I")) < 1e-6
 
 
-def test_the_paths_agree_to_the_last_bit_with_the_textbook_run():
+def test_the_paths_agree_to_the_last_bit_with_the_textbook_run(machine_code_run):
     vary = {"phi1": np.linspace(0, 50, 600)}
     numpy, compiled = (
         run_ensemble(setting_of("eseiar"), vary, Options(200, substeps=1, compiled=c)).final
         for c in (False, True)
     )
+    assert machine_code_run
     assert np.array_equal(numpy, compiled)
     alone = solve("eseiar", params={"phi1": 50}, steps=200, substeps=1)
     assert np.array_equal(compiled[:, -1], alone.record[:5, -1])

@@ -25,20 +25,25 @@ FAULTS = "par a=1, b=1\ninit x=1\nx' = a*x^2 + 0*(b/b) + 0*sqrt(b)\naux y = exp(
 
 
 @pytest.mark.parametrize("model", ["eseiar", "obesity_social"])
-def test_the_paths_agree_to_the_last_bit(model):
-    interpreted, compiled = solve(model), solve(model, compiled=True)
+def test_the_paths_agree_to_the_last_bit(model, machine_code_run):
+    interpreted = solve(model)
+    assert not machine_code_run
+    compiled = solve(model, compiled=True)
+    assert machine_code_run
     assert np.array_equal(interpreted.record, compiled.record)
     assert interpreted.error_estimate == compiled.error_estimate
 
 
-def test_the_paths_agree_on_every_function():
+def test_the_paths_agree_on_every_function(machine_code_run):
     interpreted, compiled = (solve(EVERY_FUNCTION, substeps=1, compiled=c) for c in (False, True))
+    assert machine_code_run
     assert interpreted.complete
     np.testing.assert_allclose(interpreted.record, compiled.record, rtol=1e-14)
 
 
-def test_the_paths_agree_in_overflow_and_in_division_by_zero():
+def test_the_paths_agree_in_overflow_and_in_division_by_zero(machine_code_run):
     interpreted, compiled = (solve(FAULTS, substeps=1, compiled=c) for c in (False, True))
+    assert machine_code_run
     assert codes(interpreted) == codes(compiled) == ["overflow", "undefined_column"]
     np.testing.assert_allclose(interpreted.record, compiled.record, rtol=1e-14)
 
@@ -82,7 +87,9 @@ def test_the_cache_is_bounded(tmp_path, monkeypatch):
     monkeypatch.setattr(code_cache, "MOST_FILES", 3)
     for index in range(6):
         code_cache.write(str(index), b"code")
+        os.utime(tmp_path / f"{index}.kernel", (index, index))  # a file clock may be coarse
     assert len(list(tmp_path.iterdir())) == 3
+    assert [code_cache.read(str(index)) for index in range(6)] == [None] * 3 + [b"code"] * 3
 
 
 def test_all_works_without_llvmlite():

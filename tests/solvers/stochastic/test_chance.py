@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from solvers.codegen.chance_source import chance_kernel
 from solvers.runtime.deadline import Deadline
 from solvers.stochastic.chance import Batch, chance_runs
 from solvers.stochastic.mean_field import whole_counts
@@ -35,12 +36,12 @@ def test_linear_birth_and_death(ask, algorithm):
 @BOTH
 def test_immigration_and_death_is_poisson(ask, algorithm):
     source = "-> X : 6\nX -> : X\n@ total=2"
-    counts = np.array(
-        ask("/azar", source=source, steps=2, runs=4000, algorithm=algorithm)["final"]["X"]
-    )
+    found = ask("/azar", source=source, steps=2, runs=4000, algorithm=algorithm)
+    counts = np.array(found["final"]["X"])
     law = stats.poisson(-6 * math.expm1(-2))
     seen = np.bincount(np.minimum(counts, 11).astype(int))
     assert stats.chisquare(seen, 4000 * np.append(law.pmf(range(11)), law.sf(10))).pvalue > 1e-3
+    assert [found[edge]["X"][2] for edge in ("low", "high")] == law.ppf([0.05, 0.95]).tolist()
 
 
 @pytest.mark.parametrize("infected", [1, 2])
@@ -72,8 +73,19 @@ def test_a_step_in_time_is_exact(ask):
     assert found["mean"]["X"] == pytest.approx([50, 50, 50 * alive], abs=4 * math.sqrt(12.5 / 1000))
 
 
+def test_a_step_in_time_is_not_moved_to_the_grid(ask):
+    """The rate is so great that moving its start by 0.0001 changes the mean by a tenth."""
+    source = "X -> : 1000*heav(t - 1.9993)*X\ninit X=50\n@ total=2"
+    found = ask("/azar", source=source, steps=1, runs=1000, algorithm="gillespie")
+    assert found["mean"]["X"][1] == pytest.approx(
+        50 * math.exp(-0.7), abs=4 * math.sqrt(12.5 / 1000)
+    )
+
+
 @BOTH
-def test_the_same_seed_gives_the_same_runs_compiled_or_not_and_in_pieces(algorithm):
+def test_the_same_seed_gives_the_same_runs_compiled_or_not_and_in_pieces(
+    algorithm, machine_code_run
+):
     def paths(compiled, seed=5, first=0, count=4):
         options, batch = Options(20, compiled=compiled), Batch(seed, first, count)
         return chance_runs(
@@ -81,6 +93,8 @@ def test_the_same_seed_gives_the_same_runs_compiled_or_not_and_in_pieces(algorit
         ).paths
 
     whole = paths(True)
+    kernel, _ = chance_kernel(setting_of("bees").model, algorithm == "gillespie")
+    assert kernel.compiled() in machine_code_run
     assert np.array_equal(whole, paths(False))
     assert np.array_equal(whole[:, 1:3], paths(True, first=1, count=2))
     assert not np.array_equal(whole, paths(True, seed=6))
@@ -96,8 +110,16 @@ def test_many_events_are_leapt_and_never_go_negative(ask):
     assert found["mean"]["I"][:4] == pytest.approx(found["deterministic"]["I"][:4], rel=0.015)
 
 
+def test_leaps_never_go_negative_for_the_last_individual(ask):
+    """In about one run in seventy, the leap that takes the only X draws two events."""
+    source = "X -> Y : 1\ninit X=1, Y=0\n@ total=30"
+    final = ask("/azar", source=source, steps=1, runs=1000, algorithm="tau_leaping")["final"]
+    assert (set(final["X"]), set(final["Y"])) == ({0}, {1})
+
+
 def test_messages(ask, refusal):
-    assert codes(ask("/azar", model="sis", initial={"I": 2.6}, runs=1, t_end=1)) == ["rounded"]
+    found = ask("/azar", model="sis", initial={"S": 990.4, "I": 2.6}, runs=1, t_end=1)
+    assert (codes(found), found["mean"]["S"][0], found["mean"]["I"][0]) == (["rounded"], 990, 3)
     assert refusal("/azar", model="pendulum")["code"] == "needs_flows"
     assert refusal("/azar", model="leslie")["code"] == "needs_flows"
     error = refusal("/azar", source="-> X : X*(1 - X/10)\ninit X=20")
