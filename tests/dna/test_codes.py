@@ -2,6 +2,8 @@ import itertools
 
 import pytest
 
+from dna.codes import Code
+
 ONES = "1+x+x^2+x^3+x^4+x^5+x^6"
 GOOD = ["x^4+x^3", "x^4+x^3+1", "x^5+x^4+x^3+x^2", "x⁵+x⁴+x³+x²+1", "x**5 + x**2 + 1", "x^5+x^2"]
 
@@ -38,9 +40,27 @@ def test_the_search_agrees_with_trying_every_generator(ask):
     ] == right
 
 
+def test_the_search_misses_nothing_where_two_factors_mirror_each_other(ask):
+    """x⁷ − 1 = (x + 1)(x³ + x + 1)(x³ + x² + 1), and reversal swaps the last two."""
+    divisors, best = [0b1, 0b11, 0b1011, 0b1101, 0b11101, 0b10111, 0b1111111, 0], {}
+    for p, q, r in itertools.product(divisors, range(2**7), divisors):
+        code = Code.generated(7, p, q, r)
+        if code.reversible and code.complement:
+            best.setdefault(code.size, {}).setdefault(code.distance(), set()).add(code)
+    right = [
+        (size, max(found), len({tuple(code.words()[0]) for code in found[max(found)]}))
+        for size, found in sorted(best.items())
+    ]
+    assert [
+        (b["size"], b["distance"], b["count"]) for b in ask("/codigos/buscar", n=7)["best"]
+    ] == right
+
+
 @pytest.mark.parametrize("n", [1, 7, 9, 15])
 def test_each_code_found_is_what_the_search_says(ask, n):
-    for best in ask("/codigos/buscar", n=n)["best"]:
+    found = ask("/codigos/buscar", n=n)["best"]
+    assert (found[0]["size"], found[0]["distance"]) == (2, n)  # AA…A and TT…T
+    for best in found:
         code = ask("/codigos", n=n, **best["codes"][-1], most=0)
         assert [code[key] for key in ("size", "distance", "reversible", "complement")] == [
             best["size"],

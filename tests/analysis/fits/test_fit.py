@@ -48,6 +48,10 @@ def test_on_logs_an_exponential_is_a_line(ask):
     assert values(found) == pytest.approx(
         {"nu": right.slope + 0.2, "P(0)": np.exp(right.intercept)}, rel=1e-5
     )
+    errors = [found["estimates"][name]["standard_error"] for name in ("nu", "P(0)")]
+    assert errors == pytest.approx(
+        [right.stderr, np.exp(right.intercept) * right.intercept_stderr], rel=1e-4
+    )
 
 
 def test_poisson_likelihood_has_its_closed_form(ask):
@@ -63,6 +67,9 @@ def test_poisson_likelihood_has_its_closed_form(ask):
     assert found["estimates"]["a"]["value"] == pytest.approx(y.sum() / T.sum(), rel=1e-5)
     assert found["estimates"]["a"]["standard_error"] == pytest.approx(
         y.sum() ** 0.5 / T.sum(), rel=1e-4
+    )
+    assert (found["estimates"]["a"]["low"], found["estimates"]["a"]["high"]) == pytest.approx(
+        stats.norm.interval(0.95, y.sum() / T.sum(), y.sum() ** 0.5 / T.sum()), rel=1e-4
     )
 
 
@@ -148,7 +155,7 @@ def test_what_the_data_cannot_tell_is_said(ask):
     found = ask(
         "/ajuste", model="sir", preset="closed", data=data, match={"I": "y"}, free=["beta", "p"]
     )
-    assert codes(found) == ["no_effect"]
+    assert (codes(found), found["warnings"][0]["names"]) == (["no_effect"], ["p"])
     found = ask(
         "/ajuste",
         model="malthus",

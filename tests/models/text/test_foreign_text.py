@@ -16,7 +16,7 @@ from models.arithmetic import evaluate
 from models.errors import Refusal
 from models.latex import typeset
 from models.text.build import parse_model
-from solvers.codegen.run_source import field_kernel, march_kernel
+from solvers.codegen.run_source import field_kernel, march_kernel, record_kernel
 from solvers.tableaux import RK4
 from tests.support import DATA, codes, column_error, span
 
@@ -88,8 +88,12 @@ def test_no_name_reaches_generated_code_and_its_caches_are_bounded():
         word in march_kernel(model, RK4)[0].source for word in ("import", "exec", "open")
     )
     for count in range(200):
-        field_kernel(parse_model(f"x' = {count}"))
-    assert field_kernel.cache_info().currsize <= 128
+        model = parse_model(f"x' = {count}")
+        field_kernel(model)
+        record_kernel(model)
+        march_kernel(model, RK4)
+    for cached in (field_kernel, record_kernel, march_kernel):
+        assert cached.cache_info().currsize <= 128
     assert parse_model.cache_info().currsize <= 64
 
 
@@ -204,5 +208,6 @@ def test_the_exported_script_prints_the_same_table(client, ask, run, tmp_path):
         [sys.executable, "-I", "model.py"], cwd=tmp_path, capture_output=True, check=True
     )
     found = np.loadtxt(io.BytesIO(printed.stdout), delimiter=",", skiprows=1)
-    rows = np.array(ask("/metodos", **run)["rows"], dtype=float)
-    assert column_error(found, rows[:, : found.shape[1]]) < 2e-6
+    table = ask("/metodos", **run)
+    names = [name for name in table["columns"] if name != "ratio"]  # a script leaves it out
+    assert column_error(found, np.array(table["rows"], dtype=float)[:, : len(names)]) < 2e-6
