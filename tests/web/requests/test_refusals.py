@@ -84,7 +84,9 @@ def test_an_unreadable_body(client, data, status, code):
 def test_a_wrong_address_or_method(client):
     assert client.get("/nada").json["error"]["code"] == "not_found"
     assert client.get("/modelos/nada").status_code == 404
-    assert client.get("/metodos").json["error"]["code"] == "wrong_method"
+    wrong = client.get("/metodos")
+    assert (wrong.status_code, wrong.json["error"]["code"]) == (405, "wrong_method")
+    assert "POST" in wrong.allow
 
 
 ANYTHING = st.recursive(

@@ -70,6 +70,9 @@ def test_the_most_classes_run_in_both_kinds_of_time(ask):
 def test_the_pyramid_shows_the_last_step(ask):
     figure = ask("/grafica", model="leslie", preset="humans", plot="pyramid", steps=200)["figure"]
     assert figure["data"][0]["x"] == pytest.approx([0.52504, 0.31236, 0.16260], abs=1e-5)
+    # Before the structure settles, each step has its own: 100 of each become 250, 80 and 70.
+    figure = ask("/grafica", model="leslie", preset="humans", plot="pyramid", steps=1)["figure"]
+    assert figure["data"][0]["x"] == pytest.approx([250 / 400, 80 / 400, 70 / 400])
 
 
 @pytest.mark.parametrize(

@@ -48,11 +48,17 @@ def test_the_others_give_shares_against_tau(client, number, beta, model, preset)
     assert column_error(rows, right) < 1e-6
 
 
-@pytest.mark.parametrize(("choice", "drawn"), [(1, "U_aa"), (2, "O_AA"), (3, "O_Aa")])
-def test_the_plot_is_a_div_in_a_json_string(client, choice, drawn):
+@pytest.mark.parametrize(
+    ("choice", "across", "drawn"), [(1, "t", "U_aa"), (2, "H_AA", "O_AA"), (3, "H_Aa", "O_Aa")]
+)
+def test_the_plot_is_a_div_in_a_json_string(client, choice, across, drawn):
     div = post(client, "/grafica", id_gr=choice, id=2, b=20)
     assert div.startswith("<div")
-    assert json.loads(div.partition("})(")[2].rpartition(");")[0])["data"][0]["meta"] == drawn
+    trace = json.loads(div.partition("})(")[2].rpartition(");")[0])["data"][0]
+    assert trace["meta"] == drawn
+    rows = np.array(post(client, "/metodos", id=2, b=20))
+    columns = dict(zip(["t", "U_aa", "H_AA", "H_Aa", "O_AA", "O_Aa"], rows.T.tolist(), strict=True))
+    assert (trace["x"], trace["y"]) == (columns[across], columns[drawn])
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,16 @@ import numpy as np
 import pytest
 
 from models.catalog import catalog
+from models.model import MatrixModel
 from tests.support import REFERENCE, column_error
+
+
+def usual_columns(name, columns):
+    """What a plot that names no columns shows: the groups, or else every state."""
+    model = catalog()[name].model
+    if isinstance(model, MatrixModel):
+        return [column for column in columns if column not in ("t", *model.derived)]
+    return model.groups or model.states
 
 
 def test_the_catalogue_is_listed_and_described(client):
@@ -46,6 +55,10 @@ def test_every_plot_shows_the_tables_numbers_in_constant_colours(ask, model):
         )
         lines = [trace for trace in figure["data"] if "meta" in trace]
         assert lines or plot.kind != "lines"
+        if plot.kind == "lines":
+            assert [trace["meta"] for trace in lines] == list(
+                plot.y or usual_columns(model, columns)
+            )
         assert len({trace["line"]["color"] for trace in lines}) == len(lines)
         for trace in lines:
             assert (trace["x"], trace["y"]) == (columns[plot.x], columns[trace["meta"]])

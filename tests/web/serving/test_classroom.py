@@ -12,6 +12,7 @@ from openapi_spec_validator import validate
 
 from app import create_app
 from models.errors import Refusal
+from solvers.codegen.kernel import Kernel
 from solvers.jit import compile_queue
 from solvers.runtime import background
 from solvers.runtime.deadline import Deadline
@@ -39,7 +40,9 @@ def test_a_route_takes_the_keys_that_it_describes(client, route):
     for key in BODIES[route].model_json_schema()["properties"]:
         error = client.post(route, json={key: [[[None]]]}).json["error"]
         assert error["code"] != "unknown_key"
-    assert client.post(route, json={"zzz": 1}).status_code == 400
+    refused = client.post(route, json={"zzz": 1})
+    error = refused.json["error"]
+    assert (refused.status_code, error["code"], error["field"]) == (400, "unknown_key", "zzz")
 
 
 def test_the_content_policy_admits_only_own_scripts(client):
@@ -55,7 +58,10 @@ def test_surplus_heavy_work_is_asked_to_retry_and_the_sliders_are_not():
         places.acquire()
     busy = client.post("/codigos/buscar", json={"n": 3})
     assert (busy.status_code, busy.headers["Retry-After"]) == (503, "2")
-    assert client.post("/grafica", json={"model": "sis"}).status_code == 200
+    for route in ("/barrido", "/sensibilidad", "/bifurcacion", "/variedad", "/azar", "/ajuste"):
+        assert client.post(route, json={"model": "sis"}).status_code == 503, route
+    for route in ("/grafica", "/metodos", "/analisis"):
+        assert client.post(route, json={"model": "sis"}).status_code == 200, route
     places.release()
     assert [client.post("/codigos/buscar", json={"n": 3}).status_code for _ in "ab"] == [200, 200]
 
@@ -68,6 +74,17 @@ def test_time_lost_behind_the_compiler_is_worth_a_retry(client, monkeypatch, com
     monkeypatch.setattr(dna, "best_codes", too_slow)
     monkeypatch.setattr(compile_queue, "at_work_since", lambda _: compiling)
     assert client.post("/codigos/buscar", json={"n": 3}).status_code == status
+
+
+def test_time_lost_behind_the_compiler_counts_though_it_has_finished(client, monkeypatch):
+    def too_slow(*_):
+        assert Kernel("def kernel(n):\n    return 3 * n\n", "i").compiled(60)
+        while compile_queue.at_work_since(time.monotonic()):
+            time.sleep(0.05)
+        raise Refusal("out_of_time", limit=10)
+
+    monkeypatch.setattr(dna, "best_codes", too_slow)
+    assert client.post("/codigos/buscar", json={"n": 3}).status_code == 503
 
 
 def test_a_map_that_lost_its_time_to_the_sliders_is_worth_a_retry(client, monkeypatch):

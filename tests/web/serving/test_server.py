@@ -35,15 +35,16 @@ def test_a_busy_port_gets_a_plain_message(locale, words):
 
 
 def test_the_browser_opens_at_the_served_address(client, monkeypatch):
-    opened = queue.Queue()
+    opened, ports = queue.Queue(), []
+
+    def create_server(_, sockets, **__):
+        ports.append(sockets[0].getsockname()[1])
+        return SimpleNamespace(run=sockets[0].close)
+
     monkeypatch.setattr(server.webbrowser, "open", opened.put)
-    monkeypatch.setattr(
-        server.waitress,
-        "create_server",
-        lambda _, sockets, **__: SimpleNamespace(run=sockets[0].close),
-    )
+    monkeypatch.setattr(server.waitress, "create_server", create_server)
     assert server.serve(client.application, "127.0.0.1", 0, True, "en") == 0
-    assert opened.get(timeout=10).startswith("http://127.0.0.1:")
+    assert opened.get(timeout=10) == f"http://127.0.0.1:{ports[0]}/"
 
 
 def test_a_kill_in_mid_compile_costs_only_time(tmp_path):

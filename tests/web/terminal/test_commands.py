@@ -193,13 +193,18 @@ def test_a_refusal_exits_with_2_and_writes_nothing(dinapob, tmp_path, arguments,
 
 
 @pytest.mark.parametrize(
-    "text",
-    ["x' = -k*x", '{"version": 1, "run"', '{"version": 1}', '{"version":2,"run":{"model":"sir"}}'],
+    ("text", "words"),
+    [
+        ("x' = -k*x", "“k” is not declared"),
+        ('{"version": 1, "run"', "not a Dinapob scenario"),
+        ('{"version": 1}', "not a Dinapob scenario"),
+        ('{"version":2,"run":{"model":"sir"}}', "has the version 2"),
+    ],
 )
-def test_a_faulty_file_is_refused(dinapob, tmp_path, text):
+def test_a_faulty_file_is_refused(dinapob, tmp_path, text, words):
     done = dinapob("run", write(tmp_path, "faulty.txt", text))
     assert (done.code, done.out) == (2, "")
-    assert done.err
+    assert words in done.err
 
 
 def test_a_coarse_method_writes_its_table_and_exits_with_3(dinapob):
