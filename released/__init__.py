@@ -18,28 +18,25 @@ _LOST_A_NAME = {path.partition(":")[0] for path in MOVED if ":" in path}
 
 
 def _answer_for(module: ModuleType, released: str) -> None:
-    """Lets `module` find the names that the `released` one had and that it lacks."""
+    """Lets `module` find the names that the `released` one had and that are now elsewhere."""
+    rows = ((*old.partition(":"), *new.partition(":")) for old, new in MOVED.items())
+    left = {name: (new, there) for old, _, name, new, _, there in rows if name and old == released}
 
     def missing(name: str) -> object:
-        path, _, attribute = MOVED.get(f"{released}:{name}", "").partition(":")
-        if path:
-            return getattr(importlib.import_module(path), attribute)
-        if released in MOVED and not name.startswith("__"):
-            return getattr(importlib.import_module(MOVED[released]), name)
-        raise AttributeError(f"module {released!r} has no attribute {name!r}")
+        if name not in left:
+            raise AttributeError(f"module {released!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(left[name][0]), left[name][1])
 
-    vars(module)["__getattr__"] = missing
+    public = [name for name in (*vars(module), *left) if not name.startswith("_")]
+    vars(module).update(__getattr__=missing, __all__=public)
 
 
 class _Moved(Loader):
-    """A module that is gone: it has nothing of its own, and looks every name up."""
+    """A module that has moved. Its old path gives the very same object, so patches work too."""
 
     def exec_module(self, module: ModuleType) -> None:
-        _answer_for(module, module.__name__)
-        own = vars(importlib.import_module(MOVED[module.__name__]))
-        rows = (path.partition(":") for path in MOVED)
-        left = [name for path, _, name in rows if name and path == module.__name__]
-        vars(module)["__all__"] = [name for name in (*own, *left) if not name.startswith("_")]
+        sys.modules[module.__name__] = moved = importlib.import_module(MOVED[module.__name__])
+        _answer_for(moved, module.__name__)
 
 
 class _InPlace(SourceFileLoader):

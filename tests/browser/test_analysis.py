@@ -14,6 +14,7 @@ def test_the_plot_never_waits_for_the_analysis(visit):
     app = visit()
     held = app.hold("analisis")
     app.type("params.beta", "0.3")
+    app.nth(held, 0)
     app.page.get_by_label("Preset").select_option("fades")
     app.ends_at("I", 0.0161301735074)
     for route in held:

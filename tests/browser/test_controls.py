@@ -166,6 +166,7 @@ def test_every_model_opens_with_labelled_sliders_and_typeset_equations(visit):
         expect(pane.locator(".katex-display").first).to_be_visible()
         expect(app.page.locator(".katex-error, .stale-mark")).to_have_count(0)
         sliders = app.page.locator(".values .quantity:has([role=slider])")
+        expect(sliders.first).to_be_attached()
         assert (
             sliders.count() == sliders.locator(".unit").count() == sliders.locator("input").count()
         )

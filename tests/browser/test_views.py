@@ -14,7 +14,9 @@ from tests.support import solve
 def test_the_sliders_and_the_whole_plot_fit_a_projector(visit, model, locale):
     app = visit(model, locale)
     expect(app.page.locator("#plot")).to_be_in_viewport(ratio=1)
-    for handle in app.page.get_by_role("slider").all():
+    handles = app.page.get_by_role("slider").all()
+    assert len(handles) > 1
+    for handle in handles:
         expect(handle).to_be_in_viewport(ratio=1)
     expect(app.page.locator("#method")).to_be_hidden()
 

@@ -16,7 +16,9 @@ def test_every_released_name_imports_and_takes_its_arguments():
     broken = []
     for path, then in recorded("names").items():
         module, name = path.split(":")
-        now = calls(getattr(importlib.import_module(module), name))
+        loaded = importlib.import_module(module)
+        assert name in getattr(loaded, "__all__", vars(loaded))  # for `import *`
+        now = calls(getattr(loaded, name))
         broken += [
             f"{path}.{member}"
             for member, given in then.items()

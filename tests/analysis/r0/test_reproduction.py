@@ -3,10 +3,10 @@ import math
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from tests.analysis.test_equilibria import report, spread
 
 from analysis.r0.formula import r0_formula
 from models.arithmetic import evaluate
+from tests.analysis.equilibria.test_equilibria import report, spread
 from tests.support import codes
 
 CLOSED_FORMS = {

@@ -4,8 +4,8 @@ import math
 import numpy as np
 import openpyxl
 import pytest
-from tests.analysis.test_equilibria import eseiar_equilibria, final_size
 
+from tests.analysis.equilibria.test_equilibria import eseiar_equilibria, final_size
 from tests.fields import eseiar
 from tests.support import codes, setting_of, span
 
