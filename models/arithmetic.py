@@ -21,6 +21,7 @@ Mask = NDArray[np.bool_]
 NUMPY_FUNCTIONS: Mapping[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
     **{name: getattr(np, name) for name in ("exp", "log", "log10", "sqrt", "floor", "ceil")},
+    **{name: getattr(np, name) for name in ("expm1", "log1p")},  # for cancellation.py alone
     **{name: getattr(np, "arc" + name[1:]) for name in ("asin", "acos", "atan", "atan2")},
     "erf": np.vectorize(math.erf, otypes=[float]),
     "erfc": np.vectorize(math.erfc, otypes=[float]),
@@ -44,7 +45,7 @@ SPELLINGS: Mapping[str, str] = {
     **{op: f"where({{0}} {op} {{1}}, 1.0, 0.0)" for op in ("<", "<=", ">", ">=", "==", "!=")},
 }
 
-_OPERATIONS: Mapping[str, Callable[..., Any]] = {
+OPERATIONS: Mapping[str, Callable[..., Any]] = {
     **NUMPY_FUNCTIONS,
     "add": lambda *terms: functools.reduce(np.add, terms),
     "neg": np.negative,
@@ -84,5 +85,5 @@ def evaluate(formula: Expr, values: Mapping[str, Any]) -> Any:
                     product = product / value if factor.op == "inv" else product * value
                 done[node] = product
             else:
-                done[node] = _OPERATIONS[node.op](*args)
+                done[node] = OPERATIONS[node.op](*args)
     return done[formula]

@@ -7,7 +7,10 @@ import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
 
-from models.expr import Expr, negated, number, quotient, total, walk
+from models.errors import Refusal
+from models.expr import Expr, names_in, negated, number, quotient, symbol, total, walk
+from models.model import Model
+from models.quotas import MAX_JACOBIAN_NODES
 
 ZERO, ONE = number(0), number(1)
 
@@ -59,6 +62,8 @@ SLOPES: Mapping[str, Callable[[Expr, Expr], Expr]] = {
     "tanh": lambda _, y: summed(ONE, negated(product(y, y))),
     "exp": lambda _, y: y,
     "log": lambda x, _: _over(x),
+    "expm1": lambda x, _: _call("exp", x),
+    "log1p": lambda x, _: _over(summed(ONE, x)),
     "log10": lambda x, _: _over(product(number(math.log(10)), x)),
     "sqrt": lambda _, y: _over(product(number(2), y)),
     "erf": lambda x, _: _bell(x),
@@ -137,3 +142,26 @@ def magnitudes(formulas: Sequence[Expr]) -> list[Expr]:
         else:
             done[node] = _call("abs", node)
     return [done[formula] for formula in formulas]
+
+
+def drift_of(model: Model) -> list[Expr]:
+    """What vanishes at an equilibrium: the field, or g(x) − x for a map."""
+    if not model.discrete:
+        return list(model.equations)
+    return [summed(g, minus(symbol(x))) for g, x in zip(model.equations, model.states, strict=True)]
+
+
+@functools.lru_cache(maxsize=64)
+def jacobian_of(model: Model) -> list[Expr]:
+    """The drift's, row by row."""
+    drift, columns, nodes = drift_of(model), [], 0
+    uses = [names_in(formula) for formula in drift]
+    for name in model.states:
+        wanted = [
+            formula if name in own else ZERO for formula, own in zip(drift, uses, strict=True)
+        ]
+        columns.append(derivatives(wanted, name))
+        nodes += sum(1 for _ in walk(*columns[-1]))
+        if nodes > MAX_JACOBIAN_NODES:
+            raise Refusal("too_large_to_analyse", "source", limit=MAX_JACOBIAN_NODES)
+    return [entry for row in zip(*columns, strict=True) for entry in row]

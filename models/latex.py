@@ -70,6 +70,10 @@ def latex(node: Expr) -> str:
             plain = base.op == "name" or (base.op == "num" and "^" not in latex(base))
             shown = latex(base) if plain else rf"\left({latex(base)}\right)"
             return f"{{{shown}}}^{{{latex(exponent)}}}"
+        case "expm1":
+            return rf"\left({latex(Expr('exp', node.args))} - 1\right)"
+        case "log1p":
+            return rf"\ln\left(1 + {latex(node.args[0])}\right)"
         case op if op in _LOGIC:
             left, right = (_bracketed(arg, _LOGIC) for arg in node.args)
             return f"{left} {_INFIX.get(op, op)} {right}"

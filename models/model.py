@@ -52,6 +52,14 @@ class Flow:
 
 
 @dataclass(frozen=True)
+class NewInfections:
+    """What the user says are a state's new infections."""
+
+    rate: Expr
+    written: Expr
+
+
+@dataclass(frozen=True)
 class Definition:
     """A named formula as it was written, for display."""
 
@@ -87,6 +95,7 @@ class Model:
     presets: Mapping[str, Preset] = field(default_factory=lambda: {"default": Preset()})
     may_be_empty: bool = True
     notices: tuple[Notice, ...] = ()
+    new: Mapping[str, NewInfections] = field(default_factory=dict)
 
     @cached_property
     def states(self) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ MAX_STATES = 50
 MAX_TEXT_CHARACTERS = 20_000
 MAX_NESTING = 50
 MAX_NODES = 20_000
+MAX_JACOBIAN_NODES = 40_000  # about a second to differentiate, and 50 ms a Newton step
 MAX_CLASSES = 200
 MAX_TABLE_CELLS = 6_000_000  # the most states at the most steps, and nine more columns
 MAX_SWEEP_POINTS = 250_000

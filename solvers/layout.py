@@ -18,6 +18,8 @@ TOLERANCE = 1e-6  # the promised global error, relative to each column's largest
 # is taken as at least this part of their size, which allows it an error of 1e-12 of them.
 CANCELLATION = 1e-6
 
+SUNK = 1e-280  # a state under this is about to lose its digits, and then to stay at zero
+
 _TINY = 1e-300  # keeps a column of zeros from giving 0/0
 
 

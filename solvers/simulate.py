@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TypeGuard
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from models.expr import TIME
 from models.matrix import MatrixSetting
 from models.quotas import MAX_STEPS, MAX_TABLE_CELLS, MAX_TOTAL_STEPS
 from models.setting import Setting
+from solvers.carrying import carried, carried_map, has_sunk
 from solvers.layout import TOLERANCE, finite_peaks
 from solvers.runtime.deadline import Deadline
 from solvers.stepping.control import ACCEPTED, refine, textbook
@@ -20,8 +23,10 @@ from solvers.stepping.discrete import iterate_map, project
 from solvers.stepping.lsoda import solve_lsoda
 from solvers.stepping.systems import FormulaSystem, LinearSystem, System
 from solvers.stepping.underflow import lost_rebounds
-from solvers.tableaux import RK4, TABLEAUX
+from solvers.tableaux import TABLEAUX
 from solvers.trajectory import DEFAULT_STEPS, Options, Trajectory
+
+_FOR_LSODA = 0.7  # of the time that is left
 
 
 def table_steps(setting: Setting | MatrixSetting, options: Options) -> int:
@@ -55,13 +60,13 @@ def simulate(
         elif isinstance(setting, MatrixSetting):
             result = project(setting, steps)
         else:
-            result = iterate_map(setting, steps, options.compiled)
+            result = carried_map(
+                setting, iterate_map(setting, steps, options.compiled), deadline or Deadline()
+            )
         if len(result.times) == 1 and isinstance(setting, Setting):
             refuse_undefined_start(setting)
         given = setting.notices if isinstance(setting, MatrixSetting) else setting.model.notices
         notices = (*given, *result.notices, *_oddities(setting, result))
-        if isinstance(setting, Setting) and not setting.model.discrete:
-            notices = (*notices, *lost_rebounds(setting, result))
     return replace(result, notices=notices) if notices else result
 
 
@@ -69,22 +74,80 @@ def solve_at(
     setting: Setting | MatrixSetting, options: Options, times: Array, deadline: Deadline | None
 ) -> Trajectory:
     """Solves differential equations at rising `times` from 0, evenly spaced for a matrix."""
-    system: System = (
-        LinearSystem(setting)
-        if isinstance(setting, MatrixSetting)
-        else FormulaSystem(setting, options.compiled)
-    )
+    deadline = deadline or Deadline()
+    if isinstance(setting, MatrixSetting):
+        linear = LinearSystem(setting)
+        result = _own_method(linear, options, times)
+        return result if _stands(result, options) else _lsoda(linear, options, times, deadline)
+    system = FormulaSystem(setting, options.compiled)
+    result = _own_method(system, options, times)
+    if options.method == "lsoda" or (options.method, options.substeps) == ("rk4", "auto"):
+        return _by_any_means(system, result, options, times, deadline)
+    assert result is not None
+    return _with_losses(setting, result)
+
+
+def _own_method(system: System, options: Options, times: Array) -> Trajectory | None:
     if options.method == "lsoda":
-        return solve_lsoda(system, times, deadline or Deadline())
+        return None
     tableau = TABLEAUX[options.method]
     if options.substeps != "auto":
         return textbook(system, tableau, times, options.substeps)
-    result = refine(system, tableau, times)
-    accepted = result.error_estimate is not None and result.error_estimate <= ACCEPTED
-    if accepted or tableau is not RK4:  # whoever picks Euler wants to see Euler
+    return refine(system, tableau, times)
+
+
+def _stands(result: Trajectory | None, options: Options) -> TypeGuard[Trajectory]:
+    """Whoever picks Euler, or a number of sub-steps, wants to see just that."""
+    if result is None or (options.method, options.substeps) != ("rk4", "auto"):
+        return result is not None
+    return result.error_estimate is not None and result.error_estimate <= ACCEPTED
+
+
+def _lsoda(system: System, options: Options, times: Array, deadline: Deadline) -> Trajectory:
+    result = solve_lsoda(system, times, deadline)
+    return (
+        result
+        if options.method == "lsoda"
+        else replace(result, notices=(*result.notices, Notice("lsoda")))
+    )
+
+
+def _by_any_means(
+    system: FormulaSystem,
+    first: Trajectory | None,
+    options: Options,
+    times: Array,
+    deadline: Deadline,
+) -> Trajectory:
+    """RK4's run if it stands, or else LSODA's. Where a state sank in either, or LSODA gave up, the
+    long-run kernel has the last word."""
+    carry, count = functools.cache(lambda: carried(system, times, deadline)), len(system.start)
+    if _stands(first, options):
+        result = first
+    elif first is not None and has_sunk(first, count) and (better := carry()):
+        return better
+    else:
+        try:
+            result = _lsoda(system, options, times, deadline.part(_FOR_LSODA))
+        except Refusal as refusal:
+            if refusal.code != "out_of_time" or not (better := carry()):
+                raise
+            return better
+    sound = (
+        result.complete and result.error_estimate is not None and result.error_estimate <= TOLERANCE
+    )
+    if sound and not has_sunk(result, count):
         return result
-    result = solve_lsoda(system, times, deadline or Deadline())
-    return replace(result, notices=(*result.notices, Notice("lsoda")))
+    if not (better := carry()):
+        return _with_losses(system.setting, result)
+    return (
+        result if sound and system.layout.gap(result.record, better.record) <= TOLERANCE else better
+    )
+
+
+def _with_losses(setting: Setting, result: Trajectory) -> Trajectory:
+    lost = tuple(lost_rebounds(setting, result))
+    return replace(result, notices=result.notices + lost) if lost else result
 
 
 def _check_size(setting: Setting | MatrixSetting, options: Options, steps: int) -> None:

@@ -15,7 +15,7 @@ LANGUAGES = ("es", "en")
 FOLDER = Path(__file__).with_name("locales")
 # Warnings that are worth knowing, and no cause to doubt the numbers.
 _MILD = frozenset(
-    {"lsoda", "line_ignored", "case_fallback", "set_key_ignored"}
+    {"lsoda", "extrapolation", "line_ignored", "case_fallback", "set_key_ignored"}
     | {"searched_box", "reducible", "leaps", "late_leaps", "rates_held"}
 )
 _LONGEST_QUOTE = 60

@@ -6,24 +6,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.integrate import odeint
 
 from analysis.bifurcations.diagram import Diagram
 from analysis.core.dynamics import Dynamics
 from analysis.core.field import calculus_of
 from analysis.equilibria.stability import Equilibrium
 from models.arithmetic import Array
+from models.errors import Refusal
 from models.setting import Setting
 from solvers.ensembles.ensemble import run_ensemble
 from solvers.ensembles.peaks import highest
+from solvers.long_run.follower import Follower
 from solvers.runtime.deadline import Deadline
-from solvers.stepping.systems import FormulaSystem
 from solvers.trajectory import Options
 
 _CYCLE_VALUES = 30  # across the whole range
 _SAMPLES_A_TURN = 60
 _TURNS = (8, 8, 16, 32, 64, 128)  # successive looks, in periods of the linear oscillation
 _STEADY = 2e-4  # of the amplitude: how closely two stretches agree on a cycle
+_STEP_ERROR = 1e-7  # of each state; far under `_STEADY` over all the turns of a look
+_STEPS_A_SAMPLE = 30  # on average, which a relaxation oscillation's jumps need
+_RUNAWAY, _NO_CYCLE = 1e6, 1e-4  # of the scale: a run that has escaped, and one that has settled
+_BESIDE = 0.02  # of each state: how far from a spiral the first run starts
 
 ORBIT_VALUES, _ORBIT_GENERATIONS, _ORBIT_KEPT = 400, 1200, 80
 
@@ -51,14 +55,14 @@ def stable_cycles(diagram: Diagram, deadline: Deadline) -> list[Cycle]:
             period = 2 * np.pi / np.abs(focus.eigenvalues.imag[focus.growth > 0]).max()
             start = (
                 focus.x
-                + 0.02
+                + _BESIDE
                 * family.dynamics.basis
                 @ np.where(focus.x == 0, 0.0, focus.x)[family.dynamics.kept]
             )
             start = (
                 start
                 if (start != focus.x).any()
-                else focus.x + 0.02 * family.dynamics.scale(focus.x)
+                else focus.x + _BESIDE * family.dynamics.scale(focus.x)
             )
             first = _cycle(family.at(value), value, start, period)
             if first is None:
@@ -86,22 +90,23 @@ def _unstable_foci(diagram: Diagram, values: Array) -> Iterator[tuple[float, Equ
 
 
 def _cycle(dynamics: Dynamics, value: float, x: Array, period: float) -> Cycle | None:
-    field = FormulaSystem(replace(dynamics.setting, model=dynamics.calculus.model)).field()
     scale = float(dynamics.scale(x))
     for turns in _TURNS:
         times = np.linspace(0, turns * period, turns * _SAMPLES_A_TURN + 1)
-        floors = np.where(dynamics.counted & (x != 0), 1e-100, 1e-11 * scale)
-        path, report = odeint(
-            field, x, times, rtol=1e-8, atol=floors, mxstep=3000, tfirst=True, full_output=True
-        )
-        if report["message"] != "Integration successful." or not np.abs(path).max() < 1e6 * scale:
+        given = dynamics.params[:, None], x[:, None]
+        follower = Follower(dynamics.calculus.model, *given, _STEP_ERROR, period, Deadline())
+        try:
+            path = follower.sample(times, _STEPS_A_SAMPLE * len(times))[:, :, 0].T
+        except Refusal:  # time is up, which the caller sees for itself
+            return None
+        if not np.abs(path).max() < _RUNAWAY * scale:
             return None
         x, halves = path[-1], np.array_split(path, 2)
         tops, bottoms = (
             [sign * highest(sign * half, True)[0] for half in halves] for sign in (1, -1)
         )
         size = (tops[1] - bottoms[1]).max()
-        if size < 1e-4 * scale:
+        if size < _NO_CYCLE * scale:
             return None
         drift = max(np.abs(tops[1] - tops[0]).max(), np.abs(bottoms[1] - bottoms[0]).max())
         if drift * 8 / turns <= _STEADY * size and drift <= 10 * _STEADY * size:
@@ -121,5 +126,6 @@ def orbit_diagram(
         .values[-_ORBIT_KEPT:]
         .T
         for state in setting.model.states[:6]
+        if state not in calculus_of(setting.model).counters
     }
     return values, late

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import copy
+
 import numpy as np
 
 from analysis.core.field import calculus_of
-from analysis.core.totals import conserved_totals, tangent_space
-from models.arithmetic import Array
+from analysis.core.totals import conserved_totals, simplices, tangent_space
+from models.arithmetic import Array, Indices, Mask
 from models.setting import Setting
+from solvers.long_run.surfaces import HOLDS, echelon, is_piecewise, surfaces_through
 
 EPSILON = float(np.finfo(float).eps)
 
@@ -15,7 +18,8 @@ EPSILON = float(np.finfo(float).eps)
 class Dynamics:
     """A model at given values. Points are arrays [state] or [state, lane] that hold every state;
     `basis` spans the directions that keep the conserved totals, and `kept` are the states that
-    serve as coordinates along them."""
+    serve as coordinates along them. Counters are not `moving`, and are zero in every point.
+    `surfaces` are all the totals that the run from `start` keeps."""
 
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
@@ -23,16 +27,46 @@ class Dynamics:
         self.calculus = calculus_of(model)
         self.count = len(model.states)
         self.params = np.array([*setting.params.values()], dtype=float)
-        self.start = np.array([*setting.initial.values()], dtype=float)
-        if model.coordinates == "shares":
-            self.start = self.start / self.start.sum()
+        self.moving = np.array([name not in self.calculus.counters for name in model.states])
+        self.start = self.analysed(np.array([*setting.initial.values()], dtype=float))
         self.low = np.array([model.domain(name).low for name in model.states])
         self.high = np.array([model.domain(name).high for name in model.states])
         self.counted = self.low >= 0
         self.size = float(np.abs(self.start).sum()) or 1.0
-        self.laws = conserved_totals(self.calculus, self.params, self.counted, self.size)
-        self.totals = np.ones(1) if model.coordinates == "shares" else self.laws @ self.start
-        self.basis, self.kept = tangent_space(self.laws)
+        self.smooth = not is_piecewise(model)
+        laws = conserved_totals(self.calculus, self.params, self.counted, self.size)
+        self.surfaces = surfaces_through(self.calculus.model, self.params, self.start)
+        if model.coordinates != "shares" and len(self.surfaces) > len(laws):
+            homes = simplices(self.calculus, self.params, self.start, self.surfaces)
+            laws = echelon(np.vstack([laws, homes]))[0] if len(homes) else laws
+        self._keep(laws)
+
+    def _keep(self, laws: Array) -> None:
+        self.laws = laws
+        self.totals = laws @ self.start
+        if self.model.coordinates == "shares" and len(laws) == 1:
+            self.totals = np.ones(1)
+        self.basis, self.kept = self.directions(~self.moving)
+
+    def within(self, laws: Array) -> Dynamics:
+        """The same, with other totals."""
+        made = copy.copy(self)
+        made._keep(laws)
+        return made
+
+    def directions(self, absent: Mask) -> tuple[Array, Indices]:
+        """As `basis` and `kept`, on the face where the `absent` states are zero."""
+        return tangent_space(np.vstack([self.laws, np.eye(self.count)[absent | ~self.moving]]))
+
+    def analysed(self, counts: Array) -> Array:
+        """Points in counts, in the analysed coordinates."""
+        x = (counts.T * self.moving).T
+        return x / x.sum(axis=0) if self.model.coordinates == "shares" else x
+
+    def counter_rates(self, x: Array, params: Array) -> Array:
+        """[counter, …]: how fast each grows at `x`; exactly zero where rounding cannot tell."""
+        rates, sizes = np.split(self.calculus.counting(params, np.nan_to_num(x)), 2)
+        return np.where(np.abs(rates) <= HOLDS * sizes, 0.0, rates)
 
     def values(self, x: Array) -> tuple[Array, Array]:
         """The drift, and the size of the terms that make it up."""
@@ -61,3 +95,7 @@ class Dynamics:
 
     def named(self, x: Array) -> dict[str, float]:
         return dict(zip(self.model.states, (x + 0.0).tolist(), strict=True))
+
+    def shown(self, x: Array) -> Array:
+        """With NaN for the counters, which an equilibrium does not fix."""
+        return np.where(self.moving, x.T, np.nan).T

@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from models.arithmetic import Array
-from models.calculus import ZERO, derivatives, magnitudes, minus, product, summed
-from models.errors import Refusal
+from models.calculus import (
+    ZERO,
+    derivatives,
+    drift_of,
+    jacobian_of,
+    magnitudes,
+    minus,
+    product,
+    summed,
+)
 from models.expr import Expr, names_in, quotient, symbol, total, walk
 from models.model import Model
-from solvers.codegen.kernel import Kernel
-from solvers.codegen.run_source import formulas_kernel
-
-MAX_JACOBIAN_NODES = 40_000  # about a second to differentiate, and 50 ms a Newton step
+from models.structure.transfers import counters_of
+from solvers.codegen.run_source import Formulas
+from solvers.long_run.surfaces import drift_and_sizes
 
 
 class Calculus:
@@ -25,34 +31,32 @@ class Calculus:
 
     `drift` vanishes at an equilibrium: the field, or g(x) − x for a map. In shares the field is
     f − x·Σf/Σx, which keeps Σx constant, so shares are one more case of a conserved total.
+    A counter's equation is replaced by a decay, so that it is zero at every equilibrium.
     """
 
     def __init__(self, model: Model) -> None:
-        states = [symbol(name) for name in model.states]
-        equations = model.equations
-        self.growth = quotient(total(equations), total(states))
+        self.counters = counters_of(model)
+        own = {symbol(name): f for name, f in zip(model.states, model.equations, strict=True)}
+        moving = {x: f for x, f in own.items() if x.name not in self.counters}
+        self.growth = quotient(total(moving.values()), total(moving))
         if model.coordinates == "shares":
-            equations = tuple(
-                quotient(f, self.growth)
+            moving = {
+                x: quotient(f, self.growth)
                 if model.discrete
                 else summed(f, minus(product(x, self.growth)))
-                for f, x in zip(equations, states, strict=True)
-            )
-        self.model = replace(model, equations=equations, derived={}, groups=())
-        self.drift = list(equations)
-        if model.discrete:
-            self.drift = [summed(g, minus(x)) for g, x in zip(equations, states, strict=True)]
+                for x, f in moving.items()
+            }
+        equations = tuple(moving.get(x, ZERO if model.discrete else minus(x)) for x in own)
+        self._counted = [f for x, f in zip(own, drift_of(model), strict=True) if x not in moving]
+        self.model = model
+        if equations != model.equations:
+            self.model = replace(model, equations=equations, derived={}, groups=())
+        self.drift = drift_of(self.model)
 
     @cached_property
     def jacobian(self) -> list[Expr]:
         """Row by row."""
-        columns, nodes = [], 0
-        for name in self.model.states:
-            columns.append(derivatives(self.drift, name))
-            nodes += sum(1 for _ in walk(*columns[-1]))
-            if nodes > MAX_JACOBIAN_NODES:
-                raise Refusal("too_large_to_analyse", "source", limit=MAX_JACOBIAN_NODES)
-        return [entry for row in zip(*columns, strict=True) for entry in row]
+        return jacobian_of(self.model)
 
     @cached_property
     def literals(self) -> Array:
@@ -64,7 +68,12 @@ class Calculus:
 
     @cached_property
     def values(self) -> Formulas:
-        return Formulas(self.model, [*self.drift, *magnitudes(self.drift)])
+        return drift_and_sizes(self.model)
+
+    @cached_property
+    def counting(self) -> Formulas:
+        """The counters' own rates of growth, and the sizes of their terms."""
+        return Formulas(self.model, [*self._counted, *magnitudes(self._counted)])
 
     @cached_property
     def local(self) -> Formulas:
@@ -77,22 +86,6 @@ class Calculus:
     @functools.lru_cache(maxsize=16)  # noqa: B019 (a Calculus lives in a cache anyway)
     def by_parameter(self, name: str) -> Formulas:
         return Formulas(self.model, derivatives(self.drift, name))
-
-
-class Formulas:
-    """A list of formulas, evaluated at many points at once."""
-
-    def __init__(self, model: Model, formulas: Sequence[Expr]) -> None:
-        self.count = len(formulas)
-        self.rows = [row for row, formula in enumerate(formulas) if formula is not ZERO]
-        self.kernel: Kernel = formulas_kernel(model, [formulas[row] for row in self.rows])
-
-    def __call__(self, params: Array, x: Array) -> Array:
-        """[formula, …] for x [state, …]; `params` is [parameter] or [parameter, lane]."""
-        out = np.zeros((self.count, *x.shape[1:]))
-        for row, value in zip(self.rows, self.kernel.on_numpy(params)(0.0, x), strict=True):
-            out[row] = value
-        return out
 
 
 @functools.lru_cache(maxsize=64)

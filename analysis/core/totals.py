@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-
 import numpy as np
 
 from analysis.core.field import Calculus
 from models.arithmetic import Array, Indices, Mask
+from solvers.long_run.surfaces import HOLDS, echelon, points_on, tidy
 
-_RANK_TOLERANCE = 1e-12
+_TINY = float(np.finfo(float).tiny)
+_STEADY_RATE = 1e-6  # how alike a rate must be all over a surface to be called constant
 
 
 def conserved_totals(calculus: Calculus, params: Array, counted: Mask, size: float) -> Array:
@@ -29,8 +29,26 @@ def conserved_totals(calculus: Calculus, params: Array, counted: Mask, size: flo
     laws = laws[wanted]
     if model.coordinates == "shares":
         # Only the whole is fixed; where shares are free to rest in any mix, that is a continuum.
-        return np.ones((1, len(counted)))
+        return np.array([[float(name not in calculus.counters) for name in model.states]])
     return laws
+
+
+def simplices(calculus: Calculus, params: Array, start: Array, surfaces: Array) -> Array:
+    """The `surfaces` that are the model's real home, such as frequencies that add up to one.
+
+    Left alone is a total that merely starts where births and deaths would take it anyway: there a
+    small excess dies away, at the same rate everywhere.
+    """
+    totals = surfaces[(surfaces >= 0).all(axis=1)]
+    if not len(totals):
+        return totals
+    n, points = len(start), points_on(surfaces, start)
+    jacobian = calculus.local(params, points)[2 * n :].reshape(n, n, -1)
+    jacobian = jacobian[:, :, np.isfinite(jacobian).all(axis=(0, 1))]
+    rates = np.einsum("ki,ijl,kj->kl", totals, jacobian, totals)
+    noise = HOLDS * np.einsum("ki,ijl,kj->kl", totals, np.abs(jacobian), totals)
+    varies = np.abs(rates - rates[:, :1]) > _STEADY_RATE * np.abs(rates) + noise + noise[:, :1]
+    return totals[(varies | (rates > noise)).any(axis=1)]
 
 
 def _left_null_space(calculus: Calculus, params: Array, size: float) -> Array:
@@ -42,40 +60,17 @@ def _left_null_space(calculus: Calculus, params: Array, size: float) -> Array:
     both = both[:, np.isfinite(both).all(axis=0)]
     if both.shape[1] < count + 2:
         return np.empty((0, count))
-    bounds = both[count:] + 1e-300
+    bounds = both[count:] + _TINY
     rows = np.exp(np.log(bounds).mean(axis=1))
     columns = (bounds / rows[:, None]).max(axis=0)
     left, singular, _ = np.linalg.svd(both[:count] / rows[:, None] / columns, full_matrices=False)
-    null = left[:, singular < _RANK_TOLERANCE].T
+    null = left[:, singular < HOLDS].T
     if not len(null):
         return null
-    laws, _ = _echelon(null)
+    laws, _ = echelon(null)
     laws = laws / rows
     laws /= np.take_along_axis(laws, (laws != 0).argmax(axis=1)[:, None], axis=1)
-    return np.vectorize(_tidy)(laws)
-
-
-def _tidy(weight: float) -> float:
-    simple = float(Fraction(weight).limit_denominator(24))
-    return simple if abs(simple - weight) < 1e-9 * abs(weight) else weight
-
-
-def _echelon(rows: Array) -> tuple[Array, list[int]]:
-    """Reduced row echelon form, with pivots taken from the last column backwards."""
-    rows, pivots = rows.copy(), list[int]()
-    for column in reversed(range(rows.shape[1])):
-        done = len(pivots)
-        if done == len(rows):
-            break
-        best = done + int(np.abs(rows[done:, column]).argmax())
-        if abs(rows[best, column]) > 1e-9 * np.abs(rows[best]).max():
-            rows[[done, best]] = rows[[best, done]]
-            pivot_row = rows[done] / rows[done, column]
-            rows -= np.outer(rows[:, column], pivot_row)
-            rows[done] = pivot_row
-            pivots.append(column)
-    rows[np.abs(rows) < 1e-10 * np.abs(rows).max(axis=1, keepdims=True)] = 0.0
-    return rows, pivots
+    return np.vectorize(tidy)(laws)
 
 
 def tangent_space(laws: Array) -> tuple[Array, Indices]:
@@ -84,7 +79,7 @@ def tangent_space(laws: Array) -> tuple[Array, Indices]:
     count = laws.shape[1]
     if not len(laws):
         return np.eye(count), np.arange(count)
-    rows, pivots = _echelon(laws)
+    rows, pivots = echelon(laws)
     kept = np.setdiff1d(np.arange(count), pivots)
     basis = np.eye(count)[:, kept]
     basis[pivots] = -rows[:, kept]

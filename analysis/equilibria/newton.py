@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,13 @@ class Starts:
     def plain(x: Array, pinned: Mask | None = None) -> Starts:
         never = np.zeros(x.shape, dtype=bool)
         return Starts(x, never if pinned is None else pinned, never, never)
+
+    def split(self, lanes: int) -> Iterator[Starts]:
+        for first in range(0, self.x.shape[1], lanes):
+            part = np.s_[:, first : first + lanes]
+            yield Starts(
+                self.x[part], self.pinned[part], self.positive[part], self.per_capita[part]
+            )
 
 
 def noise(x: Array, sizes: Array, jacobian: Array) -> Array:

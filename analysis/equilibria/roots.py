@@ -18,6 +18,8 @@ from solvers.runtime.deadline import Deadline
 
 MOST_EQUILIBRIA = 200
 _MOST_ROUNDS = 5
+_MOST_STARTS = 4000  # in one round
+_CELLS_AT_ONCE = 200_000  # of Jacobians, between looks at the clock
 _SURE = 3  # lanes that must reach every equilibrium before the search trusts that none is left
 _FLAT_BEYOND = {"exp": 25, "cosh": 25, "tanh": 12, "erf": 5, "erfc": 5}
 _SINGULAR = 1e-7
@@ -33,26 +35,35 @@ class Roots:
     complete: bool
 
 
-def find_roots(dynamics: Dynamics, deadline: Deadline) -> Roots:
-    """Searches again, more widely, for as long as some equilibrium has been reached only rarely."""
+def find_roots(dynamics: Dynamics, deadline: Deadline, partial: bool = False) -> Roots:
+    """Searches again, more widely, for as long as some equilibrium has been reached only rarely.
+    With `partial`, what has been found when time runs out is returned as incomplete."""
     faces, complete = invariant_faces(dynamics)
     each = int(np.clip(160 // (faces.shape[1] + 2), 8, 48))
-    points = np.empty((dynamics.count, 0))
+    points, at_once = np.empty((dynamics.count, 0)), max(_CELLS_AT_ONCE // dynamics.count**2, 1)
     for seed in range(_MOST_ROUNDS):
-        deadline.check()
-        points = np.hstack([points, _solutions(dynamics, draw_starts(dynamics, faces, each, seed))])
+        for starts in draw_starts(dynamics, faces, each, seed).split(at_once):
+            if not partial:
+                deadline.check()
+            if hurried := deadline.passed:
+                break
+            points = np.hstack([points, _solutions(dynamics, starts)])
         roots, hits, singular = _distinct(dynamics, points)
         along = np.zeros(len(hits), dtype=bool)
         along[singular] = on_continuum(dynamics, roots[:, singular])
         sure = (hits[~along] >= _SURE).all() and (seed > 0 or len(hits) > 0)
-        if sure or (~along).sum() > MOST_EQUILIBRIA or each * faces.shape[1] > 4000:
+        crowded = (~along).sum() > MOST_EQUILIBRIA or each * faces.shape[1] > _MOST_STARTS
+        if sure or hurried or crowded:
             break
         each *= 2
     isolated = roots[:, ~along]
     for index in np.flatnonzero(singular[~along])[:MOST_EQUILIBRIA]:
-        isolated[:, index] = centred_multiple_root(dynamics, isolated[:, index])
+        if not deadline.passed:
+            isolated[:, index] = centred_multiple_root(dynamics, isolated[:, index])
     enough = sure or (hits[~along] > 1).all()
-    complete = complete and bool(enough) and isolated.shape[1] <= MOST_EQUILIBRIA
+    complete = (
+        complete and bool(enough) and not deadline.passed and isolated.shape[1] <= MOST_EQUILIBRIA
+    )
     return Roots(isolated[:, :MOST_EQUILIBRIA], roots[:, along], complete)
 
 

@@ -32,7 +32,11 @@ def invariant_faces(dynamics: Dynamics) -> tuple[Mask, bool]:
             frontier = frontier | produced
         new = {face.tobytes(): face for face in frontier.T if face.tobytes() not in found}
         found |= new
-        wider = [face | (np.arange(n) == i) for face in new.values() for i in np.flatnonzero(~face)]
+        wider = [
+            face | (np.arange(n) == i)
+            for face in new.values()
+            for i in np.flatnonzero(~face & dynamics.moving)
+        ]
         frontier = np.array(wider, dtype=bool).reshape(-1, n).T
     faces = [*list(found.values())[:MOST_FACES], *([np.ones(n, bool)] * (len(found) > MOST_FACES))]
     return np.array(faces).T, len(found) <= MOST_FACES
@@ -62,6 +66,7 @@ def draw_starts(dynamics: Dynamics, faces: Mask, each: int, seed: int) -> Starts
     random = np.random.default_rng(seed)
     present = np.repeat(faces, each, axis=1)
     present = np.hstack([present, np.ones((dynamics.count, 2 * each), dtype=bool)])
+    present &= dynamics.moving[:, None]
     count, lanes = present.shape
     guided = np.arange(lanes) < lanes - 2 * each
     x = _sizes(dynamics, random, lanes) * 10.0 ** random.uniform(-2, 0.3, (count, lanes))

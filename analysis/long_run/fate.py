@@ -2,192 +2,132 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.integrate import odeint
 
 from analysis.core.dynamics import Dynamics
-from analysis.equilibria.newton import Starts, newton
-from analysis.equilibria.roots import is_mirage
+from analysis.equilibria.roots import on_continuum
 from analysis.equilibria.stability import Equilibrium, classify
+from analysis.long_run.endings import Ending, Endings, find_endings
+from analysis.long_run.rest import CLOSE, fastest_growth
 from models.arithmetic import Array
-from solvers.stepping.systems import FormulaSystem
-from solvers.tableaux import EULER
+from models.errors import Refusal
+from solvers.runtime.deadline import Deadline
 
-_MOST_EVALUATIONS = 20_000  # enough for a few hundred turns of a spiral
-_STAGES = 26  # each four times as long as the one before: 1/√t takes that long to settle
-_MOST_GENERATIONS = 20_000
-_UNBOUNDED = 1e25
+_SAME = 1e-6  # of each state: two simple roots that agree so far are one
+_OUTCOMES = {
+    Ending.SETTLES: "settles",
+    Ending.UNBOUNDED: "unbounded",
+    Ending.UNDEFINED: "undefined",
+    Ending.EMPTIES: "empties",
+    Ending.COLLAPSES: "infeasible",
+}
+
+
+@dataclass(frozen=True)
+class Count:
+    """A counter in the long run: its last value, or NaN, and its last rate of growth."""
+
+    value: float
+    rate: float
 
 
 @dataclass(frozen=True)
 class Fate:
     """`outcome` is `settles` (at `limit`), `unbounded`, `undefined`, `empties` (towards a
-    population of zero at which the equations have no value) or `unsettled`."""
+    population of zero), `infeasible` or `unsettled`. `ending` tells the kinds of each apart.
+
+    `escape` is the state that grows or falls without bound, with its sign. `crossing` is a count
+    that passes zero, with the time. `trough` is the logarithm of the fewest infected between two
+    waves, if that is under one.
+    """
 
     outcome: str
     limit: Equilibrium | None = None
+    ending: Ending | None = None
+    escape: tuple[str, float] | None = None
+    crossing: tuple[str, float] | None = None
+    trough: float | None = None
+    counters: Mapping[str, Count] = field(default_factory=dict)
 
 
-class _Exhausted(Exception):
-    """The run cannot go on; the argument is its outcome."""
+UNDECIDED = Fate("unsettled", ending=Ending.UNDECIDED)
+
+
+def follow(dynamics: Dynamics, deadline: Deadline, watched: tuple[str, ...] = ()) -> Endings | None:
+    """The run from the dynamics' own start; None if time runs out."""
+    start = np.array([*dynamics.setting.initial.values()], dtype=float)
+    try:
+        return find_endings(
+            dynamics, dynamics.params[:, None], start[:, None], deadline, None, watched
+        )
+    except Refusal as refusal:
+        if refusal.code != "out_of_time":
+            raise
+        return None
 
 
 def find_fate(dynamics: Dynamics, equilibria: Sequence[Equilibrium]) -> Fate:
-    """Runs on in stages until the state is caught by an equilibrium. The list saves work, and need
-    not be complete."""
-    # An isolated limit is known already, and the run need only keep to the right basin.
-    rtol = 1e-9 if any(point.continuum for point in equilibria) else 1e-6
-    advance = _map_stages(dynamics) if dynamics.model.discrete else _flow_stages(dynamics, rtol)
-    x, span = dynamics.start, dynamics.setting.t_end
-    known = list(equilibria)
-    for _ in range(_STAGES):
-        if limit := _caught(dynamics, x, known):
-            return Fate("settles", limit)
-        try:
-            x = advance(x, span)
-        except _Exhausted as stop:
-            if stop.args[0] != "unsettled":
-                return Fate(stop.args[0])
-            break
-        if np.abs(x).max() > _UNBOUNDED * dynamics.size:
-            return Fate("unbounded")
-        if (
-            np.abs(x).max() < 1e-60 * dynamics.size
-            and not np.isfinite(dynamics.values(0 * x)[0]).all()
-        ):
-            return Fate("empties")
-        span *= 4
-    # Along a centre manifold the approach can be as slow as t^(-1/8), and is judged from further.
-    limit = _caught(dynamics, x, known, reach=0.15)
-    if limit is not None and limit.centre is not None:
-        return Fate("settles", limit)
-    return Fate("unbounded" if np.abs(x).max() > 1e9 * dynamics.size else "unsettled")
+    """The limit is one of `equilibria` if it is among them. The list need not be complete."""
+    return checked_fate(dynamics, follow(dynamics, Deadline()), equilibria)
 
 
-def _caught(
-    dynamics: Dynamics, x: Array, known: list[Equilibrium], reach: float = 1e-3
-) -> Equilibrium | None:
-    scale = float(dynamics.scale(x))
-    reach = np.inf if dynamics.calculus.linear and len(known) == 1 else reach
-    isolated = [point for point in known if not point.continuum]
-    distances = np.array([np.abs(point.x - x).max() for point in isolated])
-    if len(isolated) and distances.min() <= reach * scale:
-        point = isolated[int(distances.argmin())]
-        others = np.sort(distances)[1:2]
-        if (distances.min() <= min(10 * reach, 0.2) * others).all() and _attracts(
-            dynamics, point, x
-        ):
-            return point
-    drift, sizes, jacobian = dynamics.local(x)
-    if not (np.abs(drift) <= 1e-9 * (sizes + scale * np.abs(jacobian).sum(axis=1))).all():
-        return None
-    # At rest, but not at a listed point: on a continuum, or outside the box that was searched.
-    ends, solved = newton(
-        dynamics, Starts.plain(x[:, None], np.abs(x[:, None]) < 1e-12 * scale), 8, shortest=True
+def checked_fate(
+    dynamics: Dynamics, found: Endings | None, equilibria: Sequence[Equilibrium]
+) -> Fate:
+    """What the run showed, unless the equilibria, which were found apart, say otherwise."""
+    if found is None:
+        return UNDECIDED
+    ending, x, states = Ending(found.kind[0]), found.x[:, 0], dynamics.model.states
+    crosser, escaping = int(found.crosser[0]), np.flatnonzero(np.isinf(x))
+    fate = Fate(
+        _OUTCOMES.get(ending, "unsettled"),
+        ending=ending,
+        escape=(states[escaping[0]], float(np.sign(x[escaping[0]]))) if len(escaping) else None,
+        crossing=(states[crosser], float(found.crossed[0])) if crosser >= 0 else None,
+        trough=float(found.trough[0]) if found.trough[0] < 0 else None,
     )
-    end = ends[:, 0]
-    if not solved[0] or np.abs(end - x).max() > 1e-7 * scale:
-        return None
-    if any(np.abs(point.x - end).max() <= 1e-6 * scale for point in isolated):
-        return None
-    point = classify(dynamics, end, continuum=len(isolated) < len(known))
-    if not point.continuum and is_mirage(dynamics, ends)[0]:
-        return None
-    if point.growth.all():
-        point = classify(dynamics, end)
-    return point if _attracts(dynamics, point, x) else None
+    if ending == Ending.COLLAPSES and dynamics.moving.sum() == 1:
+        return replace(fate, outcome="empties")
+    if ending == Ending.WANDERS and any(point.stability == "stable" for point in equilibria):
+        return UNDECIDED  # chaos beside an attractor may be only a long transient
+    if ending != Ending.SETTLES:
+        return fate
+    if (x < dynamics.low).any() or (x > dynamics.high * (1 + _SAME)).any():
+        return replace(fate, outcome="infeasible")
+    limit = _listed(dynamics, np.where(dynamics.moving, x, 0.0), equilibria)
+    if limit.stability == "stable" or not _contradicts(dynamics, limit):
+        idle = np.flatnonzero(~dynamics.moving)
+        rates = dynamics.counter_rates(limit.x, dynamics.params)
+        counters = {
+            states[i]: Count(float(x[i]), float(r)) for i, r in zip(idle, rates, strict=True)
+        }
+        return replace(fate, limit=limit, counters=counters)
+    return UNDECIDED
 
 
-def _attracts(dynamics: Dynamics, point: Equilibrium, x: Array) -> bool:
-    """Whether a run at `x`, close to `point`, stays. An unstable point holds a run that lacks
-    what would grow there, as the disease-free state holds a population with no infected."""
-    if point.stability == "stable" or np.array_equal(point.x, x):
-        return True
-    if point.continuum and not (point.growth > 0).any():
-        return True
-    if point.centre is not None and point.centre.order is not None:
-        index = dynamics.model.states.index(point.centre.variable)
-        u = x[index] - point.x[index]
-        return bool(point.centre.coefficient * u ** (point.centre.order + 1) <= 0)
-    if point.reason == "not_smooth":
-        return bool(np.abs(x - point.x).max() <= 1e-9 * dynamics.scale(x))
-    absent = (x == 0) & (point.x == 0) & (dynamics.values(x)[0] == 0)
-    directions = dynamics.basis
-    if absent.any():
-        _, singular, right = np.linalg.svd(directions[absent])
-        directions = directions @ right[(singular > 1e-9).sum() :].T
-    within = np.linalg.pinv(directions) @ np.nan_to_num(dynamics.local(point.x)[2]) @ directions
-    values, left = np.linalg.eig(within.T)
-    growth = np.abs(values + 1) - 1 if dynamics.model.discrete else values.real
-    lasting = left[:, growth >= -1e-12 * np.abs(values).max(initial=0)].T
-    # On a saddle's stable manifold nothing excites these modes, though rounding soon would.
-    offset = np.linalg.pinv(directions) @ (x - point.x)
-    excited = np.abs(lasting @ offset) > 1e-12 * (np.abs(lasting) @ np.abs(offset))
-    return bool(not excited.any() and (point.growth.all() or not len(lasting)))
+def _listed(dynamics: Dynamics, x: Array, equilibria: Sequence[Equilibrium]) -> Equilibrium:
+    for point in equilibria:
+        # A multiple root is known to the run far less well than to the search.
+        reach = _SAME if point.growth.all() and len(point.growth) else CLOSE
+        if not point.continuum and (np.abs(point.x - x) <= reach * np.abs(point.x)).all():
+            return point
+    point = classify(dynamics, x)
+    if (point.growth.all() and len(point.growth)) or not on_continuum(dynamics, x[:, None])[0]:
+        return point
+    return classify(dynamics, x, continuum=True)
 
 
-def _system(dynamics: Dynamics) -> FormulaSystem:
-    return FormulaSystem(replace(dynamics.setting, model=dynamics.calculus.model), compiled=False)
-
-
-def _flow_stages(dynamics: Dynamics, rtol: float) -> Callable[[Array, float], Array]:
-    field, calls = _system(dynamics).field(), 0
-
-    def guarded(t: float, x: Array) -> object:
-        nonlocal calls
-        calls += 1
-        slopes = field(t, x)
-        speed = sum(slopes)
-        if speed - speed != 0 or calls % 50 == 0:
-            if not np.abs(x).max() <= _UNBOUNDED * dynamics.size:
-                raise _Exhausted("unbounded")
-            if speed - speed != 0:
-                raise _Exhausted("undefined")
-            if calls >= _MOST_EVALUATIONS:
-                far = np.abs(x).max() > 1e9 * dynamics.size
-                raise _Exhausted("unbounded" if far else "unsettled")
-        return slopes
-
-    def advance(x: Array, span: float) -> Array:
-        # Counts are followed however small they get, since that is when an infection comes back.
-        # They are left to die only beyond any return.
-        x = np.where(np.abs(x) < 1e-200, 0.0, x)
-        floors = np.where(dynamics.counted & (x != 0), 1e-60 * np.abs(x), 1e-14 * dynamics.size)
-        ends, report = odeint(
-            guarded,
-            x,
-            [0, span],
-            rtol=rtol,
-            atol=floors,
-            mxstep=10**6,
-            tfirst=True,
-            full_output=True,
-        )
-        if report["message"] != "Integration successful.":
-            raise _Exhausted("unsettled")
-        return np.where(dynamics.counted & (np.abs(ends[1]) < floors), np.abs(ends[1]), ends[1])
-
-    return advance
-
-
-def _map_stages(dynamics: Dynamics) -> Callable[[Array, float], Array]:
-    system, done = _system(dynamics), 0
-
-    def advance(x: Array, span: float) -> Array:
-        nonlocal done
-        count = int(min(max(span, 1), _MOST_GENERATIONS - done))
-        if count <= 0:
-            raise _Exhausted("unsettled")
-        done += count
-        system.start = x
-        record = system.march(EULER, np.arange(count + 1.0), 1)
-        if record.shape[1] <= count:
-            raise _Exhausted(
-                "unbounded" if np.abs(record).max() > 1e9 * dynamics.size else "undefined"
-            )
-        return record[: len(x), -1].copy()
-
-    return advance
+def _contradicts(dynamics: Dynamics, limit: Equilibrium) -> bool:
+    """Whether the limit repels, though nothing keeps the run from the directions in which it does."""
+    start = dynamics.start
+    confined = len(dynamics.surfaces) or ((start == 0) & (limit.x == 0)).any()
+    if confined or dynamics.model.discrete or np.allclose(start, limit.x, _SAME, 0):
+        return False
+    x, absent = limit.x[:, None], ~dynamics.moving[:, None]
+    return bool(
+        (limit.growth > 0).any()
+        and fastest_growth(dynamics, x, dynamics.params[:, None], absent)[0] > 0
+    )

@@ -3,7 +3,6 @@ method: P(θ) = Σ P_n·θⁿ with λ·θ·P'(θ) = F(P(θ)), or P(λ·θ) = g(P
 
 from __future__ import annotations
 
-import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -136,8 +135,7 @@ def _continued(
     report: Report, start: Array, rate: float, deadline: Deadline
 ) -> tuple[Array, Array, int | None]:
     """The orbit from `start`, for long enough to reach its limit if it has one."""
-    dynamics = copy.copy(report.dynamics)
-    dynamics.start = start
+    dynamics = Dynamics(replace(report.dynamics.setting, initial=report.dynamics.named(start)))
     limit = find_fate(dynamics, report.equilibria).limit
     model: Model = dynamics.calculus.model
     setting = replace(dynamics.setting, model=model, initial=dynamics.named(start))

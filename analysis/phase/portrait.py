@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.integrate import odeint
 
 from analysis.equilibria.stability import Equilibrium
 from analysis.model_analysis import Report
 from models.arithmetic import Array
+from models.calculus import ONE, minus, product, summed
+from models.expr import Expr, number, quotient, symbol
+from models.model import Model
+from solvers.long_run.follower import Follower
+from solvers.runtime.deadline import Deadline
 from solvers.simulate import simulate
-from solvers.stepping.systems import FormulaSystem
 from solvers.trajectory import Options, Trajectory
 
 _ORBIT_LENGTH = 10.0  # in widths of the window
 _ORBIT_POINTS = 900
+_ORBIT_STEPS = 3 * _ORBIT_POINTS
+_ORBIT_ERROR = 1e-5  # of each state, in a step: far under a pixel
+_AT_REST = 1e-5  # of the window, from one point to the next
+_CRAWL = 1e-4  # of the median speed: a slower orbit is left to slow down, and so to come to rest
+_BESIDE_A_SADDLE = 1e-4  # of the window
+_ROUNDED = 1e-9  # of the population: a lifted point that is outside by less is inside
+_BRAKING = 20.0  # over the last twentieth of a width
 _BEYOND = 0.65  # how far from the window's centre, in widths, an orbit is followed
 
 
@@ -48,7 +59,7 @@ class Window:
     def drift(self, points: Array) -> Array:
         """The drift [axis, index] at points [axis, index]; NaN outside the feasible region."""
         dynamics, states = self.report.dynamics, self.lift(points)
-        slack = 1e-9 * dynamics.size
+        slack = _ROUNDED * dynamics.size
         inside = (states >= dynamics.low[:, None] - slack) & (
             states <= dynamics.high[:, None] + slack
         )
@@ -76,52 +87,60 @@ def make_window(report: Report, axes: list[int], states: Array) -> Window:
         low, high = -np.abs(seen).max(axis=1), np.abs(seen).max(axis=1)
     room = np.where(high > low, high - low, 2 * reach) * np.where(counted, 0.12, 0.3)
     block = dynamics.basis[axes]
-    determined = block.shape[0] == block.shape[1] and abs(np.linalg.det(block)) > 1e-9
+    determined = block.shape[0] == block.shape[1] and abs(np.linalg.det(block)) > _ROUNDED
     lifting = dynamics.basis @ np.linalg.inv(block) if determined else None
     if not dynamics.model.autonomous:
         lifting = None
     return Window(report, axes, np.where(counted, 0.0, low - room), high + room, lifting)
 
 
+@functools.lru_cache(maxsize=32)
+def _paced(model: Model, axes: tuple[int, ...]) -> Model:
+    """The same orbits, run through at one width of the window a unit of time. They stop a little
+    way outside it. The window comes in as further parameters, which no text can spell."""
+    names = ("#direction", "#crawl", "#x", "#y", "#width", "#height")
+    direction, crawl, *window = map(symbol, names)
+    speeds, offsets = [], []
+    for axis, centre, width in zip(axes, window[:2], window[2:], strict=True):
+        speeds.append(Expr("pow", (quotient(model.equations[axis], width), number(2))))
+        offsets.append(
+            Expr("abs", (quotient(summed(symbol(model.states[axis]), minus(centre)), width),))
+        )
+    room = product(number(_BRAKING), summed(number(_BEYOND), minus(Expr("max", tuple(offsets)))))
+    gain = quotient(
+        product(direction, Expr("min", (room, ONE))),
+        summed(Expr("sqrt", (summed(*speeds),)), crawl),
+    )
+    equations = tuple(product(gain, equation) for equation in model.equations)
+    return replace(model, params={**model.params, **dict.fromkeys(names, 0.0)}, equations=equations)
+
+
 class Tracer:
     """Follows a planar field at an even pace across the window, whatever its own speed."""
 
     def __init__(self, window: Window) -> None:
-        dynamics = window.report.dynamics
         assert window.lifting is not None
-        self.window, self.lifting = window, window.lifting
+        self.window, self.lifting, self.deadline = window, window.lifting, Deadline()
         self.width = window.high - window.low
         self.centre = (window.high + window.low) / 2
-        self.field = FormulaSystem(replace(dynamics.setting, model=dynamics.calculus.model)).field()
         sample = window.drift(np.array(np.meshgrid(*window.grid(9, 9, margin=0.05))).reshape(2, -1))
         speeds = np.hypot(*(sample / self.width[:, None]))
-        self.crawl = 1e-4 * float(np.median(speeds[speeds > 0])) if (speeds > 0).any() else 1.0
+        self.crawl = _CRAWL * float(np.median(speeds[speeds > 0])) if (speeds > 0).any() else 1.0
 
     def orbit(self, point: Array, direction: float = 1.0) -> Array:
         """[axis, index], forwards or backwards in time, until it rests or leaves the window."""
-        window = self.window
-        origin, lifting = window.lift(np.zeros((2, 1)))[:, 0], self.lifting
-
-        def pace(_: float, at: Array) -> Array:
-            velocity = np.array(self.field(0.0, origin + lifting @ at))[window.axes]
-            out = np.abs((at - self.centre) / self.width).max()
-            gain = min(max((_BEYOND - out) * 20, 0.0), 1.0)
-            return direction * gain * velocity / (np.hypot(*(velocity / self.width)) + self.crawl)
-
-        lengths = np.linspace(0, _ORBIT_LENGTH, _ORBIT_POINTS)
-        path, report = odeint(
-            pace,
-            point,
-            lengths,
-            rtol=1e-6,
-            atol=1e-10 * self.width,
-            mxstep=300,
-            tfirst=True,
-            full_output=True,
+        window, dynamics = self.window, self.window.report.dynamics
+        model = _paced(dynamics.calculus.model, tuple(window.axes))
+        params = np.concatenate([dynamics.params, [direction, self.crawl], self.centre, self.width])
+        start = window.lift(point[:, None])
+        start[window.axes, 0] = point
+        follower = Follower(
+            model, params[:, None], start, _ORBIT_ERROR, _ORBIT_LENGTH, self.deadline
         )
-        reached = np.logical_and.accumulate(np.append(True, report["tcur"] >= lengths[1:]))
-        path = path[reached & np.isfinite(path).all(axis=1)]
-        moving = np.abs(np.diff(path, axis=0) / self.width).max(axis=1) > 1e-5
+        lengths = np.linspace(0, _ORBIT_LENGTH, _ORBIT_POINTS)
+        path = follower.sample(lengths, _ORBIT_STEPS)[window.axes, :, 0].T
+        path = path[np.isfinite(path).all(axis=1)]
+        moving = np.abs(np.diff(path, axis=0) / self.width).max(axis=1) > _AT_REST
         return path[: np.flatnonzero(moving).max(initial=0) + 2].T
 
     def separatrices(self, saddle: Equilibrium) -> Iterator[tuple[bool, Array]]:
@@ -129,7 +148,7 @@ class Tracer:
         window, dynamics = self.window, self.window.report.dynamics
         values, vectors = np.linalg.eig(dynamics.local(saddle.x)[2][window.axes] @ self.lifting)
         for value, vector in zip(values.real, vectors.real.T, strict=True):
-            step = 1e-4 * vector / np.abs(vector / self.width).max()
+            step = _BESIDE_A_SADDLE * vector / np.abs(vector / self.width).max()
             for side in (1, -1):
                 point = saddle.x[window.axes] + side * step
                 if np.isfinite(window.drift(point[:, None])).all():

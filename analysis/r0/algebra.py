@@ -20,6 +20,8 @@ _OPERATIONS = {
     "add": sympy.Add,
     "mul": sympy.Mul,
     "pow": sympy.Pow,
+    "expm1": lambda x: sympy.exp(x) - 1,
+    "log1p": lambda x: sympy.log(1 + x),
     "neg": lambda x: -x,
     "inv": lambda x: 1 / x,
     **{name: getattr(sympy, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh")},

@@ -15,7 +15,7 @@ from analysis.core.field import calculus_of
 from analysis.r0.reproduction import Reproduction, infected_indices, infection_slopes
 from models.arithmetic import evaluate
 from models.errors import Refusal
-from models.expr import Expr, negated, number, substitute, symbol, total, walk
+from models.expr import TIME, Expr, negated, number, substitute, symbol, total, walk
 from models.model import Model
 from models.text.formulas import parse_formula
 from models.text.lines import Line
@@ -49,6 +49,7 @@ def r0_formula(dynamics: Dynamics, found: Reproduction) -> Expr | None:
     absent = frozenset(name for name, value in at.items() if value == 0)
     switched_off = frozenset(name for name, value in params.items() if value == 0)
     shares = model.coordinates == "shares"
+    absent |= frozenset() if model.autonomous else {TIME}
     solved = not found.from_total and (shares or not len(dynamics.laws))
     for zero in (absent | switched_off,) if found.from_total else (absent, absent | switched_off):
         with _one_at_a_time:
@@ -71,7 +72,7 @@ def _formula(model: Model, zero: frozenset[str], solved: bool) -> Expr | None:
         conditions.append(total([*map(symbol, present), negated(number(1))]))
     places = (rows[:, None] * len(model.states) + rows).ravel()
     problem = Problem(
-        names=(*model.params, *model.states),
+        names=(*model.params, *model.states, TIME),
         zero=zero,
         unknown=present if solved else (),
         conditions=tuple(conditions) if solved else (),

@@ -8,14 +8,13 @@ from typing import Literal, cast
 
 import numpy as np
 
-from analysis.core.dynamics import Dynamics
 from analysis.core.knobs import changed_matrix, columns_of
 from analysis.demography import growth_rate
-from analysis.equilibria.newton import Starts, newton
-from analysis.model_analysis import analyse
-from analysis.r0.reproduction import all_susceptible, spectral_radii
+from analysis.r0.disease_free import disease_free
+from analysis.r0.infections import split_infections
+from analysis.r0.reproduction import spectral_radii
 from analysis.sweeps.lane_fates import find_limits, typical_dynamics
-from models.arithmetic import Array, Codes, Mask, evaluate
+from models.arithmetic import Array, Codes, evaluate
 from models.errors import Refusal, unknown
 from models.expr import TIME, symbol
 from models.matrix import MatrixSetting
@@ -40,6 +39,7 @@ MeasureName = Literal[
 ]
 OF_A_RUN = ("final", "max", "min", "time_of_max", "curve")
 CATEGORIES = ("reached", "kind")
+_MATRICES_AT_ONCE = 4096  # bounds the memory of a map of R0
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,7 @@ class Outcome:
                 )
                 values, status = done.values, done.status
             elif self.measure == "r0":
-                values = _r0(self.setting, vary, deadline)
-                status = np.zeros(len(values), dtype=np.int8)
+                values, status = _r0(self.setting, vary, deadline)
             else:
                 values, status = _of_limits(self, self.setting, vary, deadline)
         if self.measure == "curve":
@@ -86,7 +85,7 @@ def make_outcome(
     else:
         model = setting.model
         allowed = (*OF_A_RUN, *("equilibrium", *CATEGORIES) * model.autonomous)
-        allowed += ("r0",) * bool(model.infected and model.autonomous)
+        allowed += ("r0",) * bool(model.infected)
     if column is not None and column not in columns:
         if column.lower() not in ("r0", "growth_rate"):
             raise unknown("unknown_column", "output", column, columns)
@@ -142,34 +141,16 @@ def _of_limits(
     return np.where(limits.status == Status.OK, values, np.nan), limits.status
 
 
-def _r0(setting: Setting, vary: Mapping[str, Array], deadline: Deadline) -> Array:
-    """The disease-free state of a typical lane is followed to every other by Newton's method."""
+def _r0(setting: Setting, vary: Mapping[str, Array], deadline: Deadline) -> tuple[Array, Codes]:
+    """A lane whose uninfected population has no limit gets the value at its start, and is marked."""
     params, start = lane_values(setting, vary)
+    values, status = np.full(start.shape[1], np.nan), np.zeros(start.shape[1], dtype=np.int8)
+    if split_infections(setting.model) is None:
+        return values, status
     dynamics = typical_dynamics(setting, params, start)
-    found = analyse(dynamics.setting, deadline).reproduction
-    values = np.full(start.shape[1], np.nan)
-    if found is None or found.split is None or found.at is None:
-        return values
-    if setting.model.coordinates == "shares":
-        start = start / start.sum(axis=0)
-    for lanes in np.array_split(np.arange(len(values)), -(-len(values) // 4096)):
+    for lanes in np.array_split(np.arange(len(values)), -(-len(values) // _MATRICES_AT_ONCE)):
         deadline.check()
-        own = params[:, lanes]
-        x = all_susceptible(dynamics, found.split, start[:, lanes])
-        solved = np.ones(len(lanes), dtype=bool)
-        if not found.from_total:
-            resting = ~dynamics.local(x, own)[1].any(axis=0)  # nothing moves: a continuum
-            guess = np.where(resting, x, found.at[:, None])
-            present = np.broadcast_to(found.at[:, None] != 0, x.shape)
-            starts = Starts(
-                guess, ~present, np.zeros(x.shape, bool), present & _can_vanish(dynamics, found.at)
-            )
-            x, solved = newton(dynamics, starts, 30, own, dynamics.laws @ start[:, lanes])
-            solved &= (x >= 0).all(axis=0)
-        values[lanes[solved]] = spectral_radii(dynamics, x[:, solved], own[:, solved])
-    return values
-
-
-def _can_vanish(dynamics: Dynamics, x: Array) -> Mask:
-    """[state, 1]: whether the empty population is an equilibrium too, which Newton must avoid."""
-    return np.full((len(x), 1), not dynamics.values(0 * x)[0].any())
+        free = disease_free(dynamics, params[:, lanes], start[:, lanes], deadline)
+        values[lanes] = spectral_radii(dynamics, free.x, params[:, lanes])
+        status[lanes[free.drifting]] = Status.INACCURATE
+    return values, status

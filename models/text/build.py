@@ -13,8 +13,9 @@ import numpy as np
 from models.arithmetic import evaluate
 from models.errors import Notice, Refusal, nearest
 from models.expr import TIME, Expr, names_in, negated, total
-from models.model import NONNEGATIVE, Coordinates, Definition, Flow, Model, Preset
+from models.model import NONNEGATIVE, Coordinates, Definition, Flow, Model, NewInfections, Preset
 from models.quotas import MAX_NODES, MAX_STATES
+from models.structure.transfers import tallies_of
 from models.text.formulas import parse_formula
 from models.text.lines import Line
 from models.text.scope import Scope
@@ -111,6 +112,7 @@ def _equations(
     direct = {entry.name: scope.resolve(entry) for entry in (*draft.rates, *draft.updates)}
     rates = [scope.resolve(Assignment("", flow.rate, flow.line)) for flow in draft.flows]
     columns = [scope.resolve(entry) for entry in draft.derived]
+    draft.new = [scope.resolve(entry) for entry in draft.new]
     scope.finish()
     flows = tuple(
         Flow(flow.source, flow.target, scope.expand(rate.formula, rate.line), rate.formula)
@@ -166,20 +168,45 @@ def _declarations(model: Model, draft: Draft, scope: Scope) -> Model:
         if name in counted and given[name] < 0:
             raise entry.line.refuse("below_range", name=name, value=given[name], low=0)
     coordinates = _coordinates(model, draft)
-    is_population = counted == set(model.states) or coordinates == "shares"
+    counted = set(model.states) if coordinates == "shares" else counted
+    infected = tuple(dict.fromkeys(state(name, line) for name, line in draft.infected))
+    model = replace(model, infected=infected, discrete=_is_map(draft))
+    new = [replace(entry, name=state(entry.name, entry.line)) for entry in draft.new]
     return replace(
         model,
         initial={**model.initial, **given},
-        infected=tuple(dict.fromkeys(state(name, line) for name, line in draft.infected)),
-        domains=dict.fromkeys(model.states if is_population else counted, NONNEGATIVE),
-        groups=model.states if is_population and len(model.states) > 1 else (),
-        discrete=_is_map(draft),
+        new=_new_infections(new, infected, scope),
+        domains=dict.fromkeys(counted, NONNEGATIVE),
+        groups=_groups(model, counted),
         coordinates=coordinates,
         t_end=_end_time(*draft.options["total"]) if "total" in draft.options else DEFAULT_END,
         presets={"default": Preset(), **_presets(model, draft, scope)},
         may_be_empty=coordinates != "shares",
         notices=(*draft.notices, *scope.notices.values(), *_late_start(draft)),
     )
+
+
+def _groups(model: Model, counted: set[str]) -> tuple[str, ...]:
+    """A population is two states or more that are all counts, leaving aside those that tally."""
+    tallies = tallies_of(model) if len(counted) > 1 else frozenset()
+    for states in (tuple(name for name in model.states if name not in tallies), model.states):
+        if len(states) > 1 and counted >= set(states):
+            return states
+    return ()
+
+
+def _new_infections(
+    entries: list[Assignment], infected: tuple[str, ...], scope: Scope
+) -> dict[str, NewInfections]:
+    for index, entry in enumerate(entries):
+        if entry.name not in infected:
+            raise entry.line.refuse("new_needs_infected", name=entry.name)
+        for earlier in entries[:index]:
+            if earlier.name == entry.name:
+                raise entry.line.refuse(
+                    "declared_twice", name=entry.name, first=earlier.line.number
+                )
+    return {x.name: NewInfections(scope.expand(x.formula, x.line), x.formula) for x in entries}
 
 
 def _is_map(draft: Draft) -> bool:

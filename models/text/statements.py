@@ -44,6 +44,7 @@ class Draft:
     options: dict[str, tuple[str, Line]] = field(default_factory=dict)
     sets: dict[str, tuple[list[tuple[str, str]], Line]] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
+    new: list[Assignment] = field(default_factory=list)
 
 
 _KEYWORDS = {
@@ -52,7 +53,7 @@ _KEYWORDS = {
     **dict.fromkeys(["i", "in", "ini", "init", "initial"], "initial"),
     **dict.fromkeys(["a", "au", "aux", "auxiliary"], "derived"),
     **dict.fromkeys(["b", "bdry", "bndry", "boundary", "only"], "ignored"),
-    **{word: word for word in ("infected", "nonnegative", "set")},
+    **{word: word for word in ("infected", "nonnegative", "set", "new")},
 }
 _UNSUPPORTED = {
     **dict.fromkeys(["w", "wiener", "markov"], "noise"),
@@ -117,7 +118,7 @@ def _read_keyword_line(draft: Draft, line: Line) -> None:
     if word in _UNSUPPORTED:
         raise line.refuse("unsupported", feature=_UNSUPPORTED[word], word=word)
     kind = _KEYWORDS.get(word)
-    if kind in ("params", "initial", "derived"):
+    if kind in ("params", "initial", "derived", "new"):
         getattr(draft, kind).extend(_entries(rest, line, bare_names=kind == "derived"))
     elif kind in ("infected", "nonnegative"):
         getattr(draft, kind).extend((name, line) for name in re.findall(r"[^\s,;]+", rest))

@@ -6,6 +6,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from models.arithmetic import NUMPY_FUNCTIONS, SPELLINGS
+from models.cancellation import careful_equations
 from models.expr import JUMPS, TIME, Expr, walk
 from models.model import Model
 from solvers.tableaux import Tableau
@@ -118,7 +119,7 @@ class Emitter:
 
     def step(self, tableau: Tableau, states: Sequence[str]) -> list[str]:
         """The variables that hold the state one step of size `h` after time `t`."""
-        equations = self.model.equations
+        equations = careful_equations(self.model)
         if self.model.discrete:
             # The product copies, which matters where a "number" is a view of a NumPy row.
             return [self.line("{} * 1.0", new) for new in self.formulas(equations, "t", states)]

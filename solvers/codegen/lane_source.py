@@ -10,7 +10,7 @@ from models.model import Model
 from solvers.codegen.emit import Emitter, indented
 from solvers.codegen.kernel import Kernel
 from solvers.codegen.run_source import state_names
-from solvers.layout import Layout, watched
+from solvers.layout import SUNK, Layout, watched
 from solvers.tableaux import Tableau
 
 # `w` is [block, slot, lane]. Compiled, LANES is 64 and the innermost loops become vector
@@ -75,6 +75,8 @@ def lane_kernel(model: Model, tableau: Tableau) -> LaneKernel:
     emitter, main = Emitter(model), state_names(model)
     check = [f"z{index}" for index in range(len(main))]
     advanced = emitter.step(tableau, main)
+    if model.discrete:  # a denormal float stops falling, and would come back too soon
+        advanced = [emitter.line(f"where(abs({{0}}) < {SUNK!r}, 0.0, {{0}})", x) for x in advanced]
     step = emitter.take()
     ours = emitter.formulas(formulas, "now", main)
     theirs = emitter.formulas(formulas[: layout.compared], "now", check)

@@ -5,6 +5,11 @@ from __future__ import annotations
 import functools
 from collections.abc import Sequence
 
+import numpy as np
+
+from models.arithmetic import Array
+from models.calculus import ZERO
+from models.cancellation import careful_equations
 from models.expr import Expr
 from models.model import Model
 from solvers.codegen.emit import Emitter, assigned, indented
@@ -74,9 +79,25 @@ def formulas_kernel(model: Model, formulas: Sequence[Expr]) -> Kernel:
 
 @functools.lru_cache(maxsize=128)
 def field_kernel(model: Model) -> Kernel:
-    return formulas_kernel(model, model.equations)
+    return formulas_kernel(model, careful_equations(model))
 
 
 @functools.lru_cache(maxsize=128)
 def record_kernel(model: Model) -> Kernel:
     return formulas_kernel(model, watched(model, True)[1])
+
+
+class Formulas:
+    """A list of formulas, evaluated at many points at once."""
+
+    def __init__(self, model: Model, formulas: Sequence[Expr]) -> None:
+        self.count = len(formulas)
+        self.rows = [row for row, formula in enumerate(formulas) if formula is not ZERO]
+        self.kernel: Kernel = formulas_kernel(model, [formulas[row] for row in self.rows])
+
+    def __call__(self, params: Array, x: Array, time: float | Array = 0.0) -> Array:
+        """[formula, …] for x [state, …]; `params` is [parameter] or [parameter, lane]."""
+        out = np.zeros((self.count, *x.shape[1:]))
+        for row, value in zip(self.rows, self.kernel.on_numpy(params)(time, x), strict=True):
+            out[row] = value
+        return out

@@ -11,16 +11,19 @@ import numpy as np
 
 from models.arithmetic import Array, Codes, Indices, Mask
 from models.setting import Setting
+from solvers.carrying import revived
 from solvers.codegen.lane_source import lane_kernel
 from solvers.ensembles.escape import escapes
-from solvers.ensembles.lanes import CORES, Measure, Resolution, Task, run_pass
+from solvers.ensembles.lanes import Measure, Resolution, Task, run_pass
 from solvers.ensembles.single_measure import measure_alone
 from solvers.jit.machine_code import LANES, MachineCode
 from solvers.layout import TOLERANCE
+from solvers.runtime.background import CORES
 from solvers.runtime.deadline import Deadline
 from solvers.simulate import table_steps
 from solvers.stepping.control import ACCEPTED, FEWEST_STEPS, error_per_gap, substep_ladder
 from solvers.stepping.discrete import rounding_nudge
+from solvers.stepping.pulses import longest_steps
 from solvers.stepping.switches import indicators
 from solvers.stepping.systems import is_smooth, may_nest
 from solvers.tableaux import RK4, TABLEAUX
@@ -33,12 +36,13 @@ _NUMPY_CALL, _NUMPY_LANE_OPERATION = 7e-7, 8e-10
 _FLOAT_OPERATION = 1.5e-8
 _HARD_RUN_ALONE = 0.03
 
+_GOLDEN = 0.618  # of the way across a range: no round value lies there
 _FINAL_SEGMENTS = 50  # comparisons along the way, when only the end is wanted
 
 
 class Status(enum.IntEnum):
     OK = 0
-    STIFF = 1  # right, but only LSODA could solve it
+    STIFF = 1  # right, but RK4 could not solve it
     INACCURATE = 2
     DIVERGED = 3
     UNSETTLED = 4  # there is no limit to report, as on a cycle
@@ -89,6 +93,12 @@ def lane_setting(setting: Setting, params: Array, start: Array) -> Setting:
     )
 
 
+def typical_setting(setting: Setting, params: Array, start: Array) -> Setting:
+    """At values inside the lanes' range, where nothing vanishes by chance."""
+    inside = (x.min(axis=1) + _GOLDEN * np.ptp(x, axis=1) for x in (params, start))
+    return lane_setting(setting, *inside)
+
+
 class _Runner:
     def __init__(
         self,
@@ -121,6 +131,13 @@ class _Runner:
             np.full(count, np.nan),
             np.full(count, Status.DIVERGED, dtype=np.int8),
         )
+        self.sunk = np.zeros(count, dtype=bool)
+        self.longest = np.full(count, np.inf)  # the step that passes over no pulse
+        if not discrete:
+            values = zip(
+                (*setting.params, *setting.initial), (*self.params, *self.start), strict=True
+            )
+            self.longest = longest_steps(self.model, dict(values), setting.t_end, deadline)
 
     @property
     def fixed(self) -> bool:
@@ -128,9 +145,8 @@ class _Runner:
 
     def run(self) -> Ensemble:
         pending = np.arange(self.start.shape[1])
-        alone = self.options.method == "lsoda" or (indicators(self.model) and not self.fixed)
-        if self.model.discrete or not alone:
-            pending = self._together(pending)
+        if self.model.discrete or not (self.options.method == "lsoda" or indicators(self.model)):
+            pending = np.union1d(self._together(pending), self._lost())
         for lane in pending:
             self._alone(int(lane))
         return self.result
@@ -152,12 +168,27 @@ class _Runner:
                 yield Resolution(-(-steps // (2 * check)), 2 * check, check)
                 steps *= 2
 
+    def _check_step(self, grid: Resolution) -> float:
+        return self.task.t_end / grid.segments / grid.check
+
+    def _fine_grids(self) -> Iterator[Resolution]:
+        """Those that see the pulses of some lane."""
+        return (grid for grid in self._grids() if self._check_step(grid) <= self.longest.max())
+
+    def _lost(self) -> Indices:
+        """The lanes in which a state sank, and should have come back."""
+        lanes, task = np.flatnonzero(self.sunk), self.task
+        if not len(lanes) or np.isfinite(self.longest).any():
+            return lanes
+        given = self.params[:, lanes], self.start[:, lanes]
+        return lanes[revived(self.model, *given, task.t_end, task.deadline)]
+
     def _together(self, pending: Indices) -> Indices:
         """Passes over ever fewer lanes. Returns those that are quicker solved one by one."""
         per_gap = error_per_gap(self.tableau, is_smooth(self.model))
         if self.fixed:
             per_gap = 1.0 if self.model.discrete else 1 + per_gap
-        for rung, grid in enumerate(self._grids()):
+        for rung, grid in enumerate(self._fine_grids()):
             code, worthwhile = self._path(grid, len(pending), rung)
             if not worthwhile:
                 break
@@ -166,15 +197,18 @@ class _Runner:
             settled = error <= ACCEPTED
             if self.fixed:
                 settled = np.isfinite(done.final[: len(self.start)].sum(axis=0))
+            blind = self.longest[pending] < self._check_step(grid)
+            settled &= ~blind
             lanes = pending[settled]
+            self.sunk[lanes] = np.asarray(done.sunk)[settled]
             self.result.values[..., lanes] = done.values[..., settled]
             self.result.final[:, lanes] = done.final[:, settled]
             self.result.error[lanes] = error[settled]
             wrong = ~(error[settled] <= TOLERANCE / 2)
             self.result.status[lanes] = np.where(wrong, Status.INACCURATE, Status.OK)
             if rung == 2:
-                settled |= self._escaped(pending, np.isinf(error))
-            pending = pending[~settled & (not self.fixed)]
+                settled |= self._escaped(pending, np.isinf(error) & ~blind)
+            pending = pending[blind if self.fixed else ~settled]
             if not len(pending):
                 break
         return pending
@@ -222,4 +256,6 @@ def status_of(run: Trajectory | None, options: Options) -> Status:
         return Status.DIVERGED
     if run.error_estimate is None or run.error_estimate > TOLERANCE:
         return Status.INACCURATE
-    return Status.STIFF if run.method == "lsoda" != options.method else Status.OK
+    if any(notice.code == "underflow" for notice in run.notices):
+        return Status.INACCURATE
+    return Status.OK if run.method in (options.method, "map") else Status.STIFF

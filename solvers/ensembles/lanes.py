@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from models.arithmetic import Array
+from models.arithmetic import Array, Mask
 from solvers.codegen.lane_source import LaneKernel
 from solvers.ensembles.peaks import WINDOW, highest
 from solvers.jit.machine_code import LANES, MachineCode
-from solvers.layout import TOLERANCE
-from solvers.runtime.background import in_background
+from solvers.layout import SUNK, TOLERANCE
+from solvers.runtime.background import CORES, in_background
 from solvers.runtime.deadline import Deadline
 
 Measure = Literal["final", "max", "min", "time_of_max", "curve"]
 
-CORES = os.cpu_count() or 1
 _COMPILED_CHUNK = 8 * LANES
 _NUMPY_CHUNK = 4096  # arrays of this size amortise NumPy's calls and still fit the cache
 _SEGMENTS_A_CALL = 256  # bounds the samples held at once, and the time between deadline checks
@@ -61,6 +59,7 @@ class Pass:
     values: Array
     final: Array
     gap: Array
+    sunk: Mask | None = None  # where a state that was there ended too small for a float
 
 
 def run_pass(
@@ -83,6 +82,7 @@ def run_pass(
         np.concatenate([part.values for part in parts], axis=-1),
         np.concatenate([part.final for part in parts], axis=-1),
         np.concatenate([part.gap for part in parts]),
+        np.concatenate([np.asarray(part.sunk) for part in parts]),
     )
 
 
@@ -118,7 +118,9 @@ class _Chunk:
             gaps = np.fmax(np.abs(final - cells[slots.checks : slots.gaps]), _ON_THE_WAY * gaps)
         gap = np.fmax.reduce(gaps / (scales + np.finfo(float).tiny), axis=0)
         gap[~np.isfinite(cells[: slots.values]).all(axis=0)] = np.inf
-        return Pass(final[task.column] if values is None else values, final, gap)
+        was_there = cells[slots.peaks : slots.peaks + slots.states] > 0
+        sunk = np.logical_or.reduce(was_there & (np.abs(final[: slots.states]) < SUNK))
+        return Pass(final[task.column] if values is None else values, final, gap, sunk)
 
     def _pieces(self, grid: Resolution) -> Iterator[Array]:
         """Steps to the end, yielding the measured column [time, lane] a piece at a time."""

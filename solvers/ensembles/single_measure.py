@@ -10,6 +10,7 @@ from models.arithmetic import Array
 from models.errors import Refusal
 from models.matrix import MatrixSetting
 from models.setting import Setting
+from solvers.carrying import METHOD
 from solvers.ensembles.lanes import Measure
 from solvers.ensembles.peaks import highest
 from solvers.layout import TOLERANCE
@@ -74,11 +75,13 @@ def _zoomed_peak(
         low, high = window[max(sample - 1, 0)], window[min(sample + 1, len(window) - 1)]
         window = low + table_times(high - low, _ZOOM_STEPS)
         times = np.concatenate([run.times[run.times < low], window])
-        close = solve_at(setting, Options(method=run.method), times, deadline)
+        close = solve_at(
+            setting, Options(method=run.method.replace(METHOD, "rk4")), times, deadline
+        )
         if not close.complete:
             break
         values = sign * close.column(column)[-len(window) :]
         value, time, sample = _peak(window, values, True)
-        if value == values[0] and run.method != "lsoda":
+        if value == values[0] and run.substeps is not None:
             break
     return value, time

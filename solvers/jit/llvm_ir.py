@@ -1,7 +1,8 @@
 """Translates a kernel's generated Python into LLVM's assembly language, operation for operation.
 
-It knows only what the generators write: floats, integers, tests, flat arrays of floats, `range`
-loops, `while`, `if` and `break`. Anything else raises, and the kernel stays interpreted. No
+It knows only what the generators write: floats, integers, tests, flat arrays of either, `range`
+loops, `while`, `if`, `break`, and calls of annotated helpers. Anything else raises, and the kernel
+stays interpreted. No
 operation is marked as fast, so LLVM neither reorders nor fuses them, and the paths agree.
 """
 
@@ -15,7 +16,10 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 _FLOAT, _INTEGER, _TEST, _ARRAY = "double", "i64", "i1", "ptr"
-_LETTERS = {"a": _ARRAY, "f": _FLOAT, "i": _INTEGER}
+_INTEGERS = "ptr addrspace(0)"  # to LLVM the same type as `ptr`; to us, an array of integers
+_LETTERS = {"a": _ARRAY, "n": _INTEGERS, "f": _FLOAT, "i": _INTEGER}
+_ANNOTATIONS = {"Floats": _ARRAY, "Integers": _INTEGERS, "float": _FLOAT, "int": _INTEGER}
+_ANNOTATIONS |= {"bool": _TEST, "None": "void"}
 
 _ARITHMETIC: Mapping[tuple[type[ast.AST], str], str] = {
     (ast.Add, _FLOAT): "fadd",
@@ -52,7 +56,14 @@ class _Value(NamedTuple):
         return f"{self.type} {self.text}"
 
 
+class _Helper(NamedTuple):
+    result: str
+    arguments: list[str]
+
+
 def _constant(number: float) -> _Value:
+    if isinstance(number, bool):
+        return _Value(_TEST, str(number).lower())
     if isinstance(number, int):
         return _Value(_INTEGER, str(number))
     return _Value(_FLOAT, "0x" + struct.pack(">d", number).hex())
@@ -65,7 +76,8 @@ def _unknown(node: ast.AST) -> NotImplementedError:
 class _Body:
     """Each variable has a cell on the stack, which LLVM's first pass turns into registers."""
 
-    def __init__(self, constants: Mapping[str, int]) -> None:
+    def __init__(self, constants: Mapping[str, float], helpers: Mapping[str, _Helper]) -> None:
+        self._helpers = helpers
         self.lines: list[str] = []
         self.cells: dict[str, str] = {}  # the type of each variable
         self.declarations: dict[str, str] = {}
@@ -119,14 +131,37 @@ class _Body:
         name = f"fcmp {for_floats}" if left.type == _FLOAT else f"icmp {for_integers}"
         return self._make(_TEST, f"{name} {left}, {right.text}")
 
-    def _element(self, array: ast.expr, index: ast.expr) -> _Value:
-        place = f"{self._value(array)}, {self._value(index)}"
-        return self._make(_ARRAY, f"getelementptr inbounds double, {place}")
+    def _element(self, array: ast.expr, index: ast.expr) -> tuple[str, _Value]:
+        """Its type and its address."""
+        whole = self._value(array)
+        type_ = _INTEGER if whole.type == _INTEGERS else _FLOAT
+        place = f"{whole}, {self._value(index)}"
+        return type_, self._make(_ARRAY, f"getelementptr inbounds {type_}, {place}")
+
+    def _call_helper(self, name: str, given: Sequence[ast.expr]) -> _Value:
+        result, types = self._helpers[name]
+        values = zip(map(self._value, given), types, strict=True)
+        arguments = [self._float(value) if type_ == _FLOAT else value for value, type_ in values]
+        call = f"call {result} @own.{name}({', '.join(map(str, arguments))})"
+        if result != "void":
+            return self._make(result, call)
+        self.lines.append(call)
+        return _Value(result, "")
 
     def _call(self, name: str, given: Sequence[ast.expr]) -> _Value:
+        if name in self._helpers:
+            return self._call_helper(name, given)
+        if name in ("min", "max"):  # as Python's: the first, unless the second beats it
+            one, other = self._alike(*map(self._value, given))
+            beats = self._compare(ast.Lt() if name == "min" else ast.Gt(), other, one)
+            return self._make(one.type, f"select {beats}, {other}, {one}")
         arguments = [self._float(self._value(argument)) for argument in given]
         if name == "real":
             return arguments[0]
+        if name == "over":  # a division that gives inf or NaN, and does not raise, in Python too
+            return self._operate(ast.Div(), *arguments)
+        if name == "int":
+            return self._make(_INTEGER, f"fptosi {arguments[0]} to i64")
         inline = name in _INSTRUCTIONS
         symbol = f"double @llvm.{_INSTRUCTIONS[name]}.f64" if inline else f"double @{name}"
         types = ", ".join([_FLOAT] * len(arguments))
@@ -142,7 +177,8 @@ class _Body:
             case ast.Constant(int() | float() as number):
                 return _constant(number)
             case ast.Subscript(array, index):
-                return self._make(_FLOAT, f"load double, {self._element(array, index)}")
+                type_, address = self._element(array, index)
+                return self._make(type_, f"load {type_}, {address}")
             case ast.UnaryOp(ast.USub(), operand):
                 return self._operate(ast.Mult(), self._value(operand), _constant(-1))
             case ast.UnaryOp(ast.Not(), operand):
@@ -167,7 +203,10 @@ class _Body:
             case ast.Name(name):
                 self.assign(name, value)
             case ast.Subscript(array, index):
-                self.lines.append(f"store {self._float(value)}, {self._element(array, index)}")
+                type_, address = self._element(array, index)
+                if type_ != _FLOAT:
+                    raise _unknown(target)
+                self.lines.append(f"store {self._float(value)}, {address}")
             case _:
                 raise _unknown(target)
 
@@ -208,6 +247,10 @@ class _Body:
                 self._loop(lambda: self._test(test), body)
             case ast.For(ast.Name(name), ast.Call(ast.Name("range"), bounds), body, []):
                 self._count(name, bounds, body)
+            case ast.Expr(ast.Call() as call):
+                self._value(call)
+            case ast.Expr(ast.Constant(str())):
+                pass
             case ast.Break():
                 self._end_block(f"br label %{self._exits[-1]}", *self._labels(1))
             case ast.Return(ast.expr() as result):
@@ -220,25 +263,52 @@ class _Body:
             self._statement(statement)
 
 
-def translate(source: str, signature: str, constants: Mapping[str, int]) -> str:
-    """`source` is one function, which returns an integer; `signature` is as for a `Kernel`.
-    An array that it writes to must not overlap another."""
-    (function,) = ast.parse(source).body
-    if not isinstance(function, ast.FunctionDef):
-        raise _unknown(function)
-    body, arguments = _Body(constants), []
-    for argument, letter in zip(function.args.args, signature, strict=True):
-        value = _Value(_LETTERS[letter], f"%a.{argument.arg}")
-        arguments.append(f"ptr noalias {value.text}" if letter == "a" else str(value))
+def _function(function: ast.FunctionDef, body: _Body, head: str, types: Sequence[str]) -> list[str]:
+    arguments = []
+    for argument, type_ in zip(function.args.args, types, strict=True):
+        value = _Value(type_, f"%a.{argument.arg}")
+        arguments.append(f"{type_} noalias {value.text}" if "ptr" in type_ else str(value))
         body.assign(argument.arg, value)
     body.run(function.body)
-    return "\n".join(
-        [
-            *body.declarations.values(),
-            f"define i64 @{function.name}({', '.join(arguments)}) nounwind {{",
-            *(f"%{name} = alloca {type_}" for name, type_ in body.cells.items()),
-            *body.lines,
-            "unreachable",
-            "}",
-        ]
-    )
+    return [
+        f"define {head}({', '.join(arguments)}) nounwind {{",
+        *(f"%{name} = alloca {type_}" for name, type_ in body.cells.items()),
+        *body.lines,
+        "ret void" if " void " in head else "unreachable",
+        "}",
+    ]
+
+
+def _annotated(node: ast.expr | None) -> str:
+    return _ANNOTATIONS["None" if node is None else ast.unparse(node)]
+
+
+def translate(source: str, signature: str, constants: Mapping[str, float]) -> str:
+    """`source` ends with the kernel, which returns an integer; `signature` is as for a `Kernel`.
+    Constants and helpers may come before it. An array that is written to must not overlap another."""
+    *before, kernel = ast.parse(source).body
+    constants, functions = dict(constants), []
+    for node in before:
+        match node:
+            case ast.Assign([ast.Name(name)], value):
+                constants[name] = ast.literal_eval(value)
+            case ast.FunctionDef():
+                functions.append(node)
+            case _:
+                raise _unknown(node)
+    if not isinstance(kernel, ast.FunctionDef):
+        raise _unknown(kernel)
+    helpers = {
+        one.name: _Helper(
+            _annotated(one.returns), [_annotated(x.annotation) for x in one.args.args]
+        )
+        for one in functions
+    }
+    heads = [(f"internal {one.result} @own.{name}", one.arguments) for name, one in helpers.items()]
+    heads.append((f"i64 @{kernel.name}", [_LETTERS[letter] for letter in signature]))
+    lines, declarations = list[str](), dict[str, str]()
+    for function, head in zip((*functions, kernel), heads, strict=True):
+        body = _Body(constants, helpers)
+        lines += _function(function, body, *head)
+        declarations |= body.declarations
+    return "\n".join([*declarations.values(), *lines])

@@ -13,7 +13,7 @@ LANES = 64  # runs that a compiled ensemble steps together: a block of them stay
 # file carries a function that returns the address of one.
 PROBE_IR = "declare double @cbrt(double)\ndefine ptr @probe() { ret ptr @cbrt }"
 
-_C_TYPES = {"a": ctypes.c_void_p, "f": ctypes.c_double, "i": ctypes.c_int64}
+_C_TYPES = {"a": ctypes.c_void_p, "n": ctypes.c_void_p, "f": ctypes.c_double, "i": ctypes.c_int64}
 _address = (ctypes.c_double * 0).from_buffer  # refuses an array that is not contiguous
 _llvm_lock = threading.Lock()
 
@@ -40,7 +40,7 @@ def host_machine() -> Any:
 
 
 class MachineCode:
-    """A compiled kernel. Calls release the GIL. Arrays must be contiguous float64."""
+    """A compiled kernel. Calls release the GIL. Arrays must be contiguous, of 64-bit numbers."""
 
     def __init__(self, object_file: bytes, signature: str) -> None:
         from llvmlite import binding as llvm
@@ -53,7 +53,7 @@ class MachineCode:
         if not (address and probe and ctypes.CFUNCTYPE(ctypes.c_void_p)(probe)()):
             raise RuntimeError("the object file could not be linked")
         self._object_file = object_file  # LLVM reads it in place
-        self._is_array = [letter == "a" for letter in signature]
+        self._is_array = [letter in "an" for letter in signature]
         prototype = ctypes.CFUNCTYPE(ctypes.c_int64, *(_C_TYPES[letter] for letter in signature))
         self._function = prototype(address)
 

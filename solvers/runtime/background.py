@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+CORES = os.cpu_count() or 1
+
 _Result = TypeVar("_Result")
 
 _given_way = 0.0

@@ -39,21 +39,35 @@ def substep_ladder(steps: int, nested: bool) -> Iterator[int]:
         substeps = 2 * substeps + (not nested)
 
 
+def _with_stops(system: System, times: Array) -> Array:
+    """`times`, the switches, and those knots that lie closer together than the times do."""
+    t_end = float(times[-1])
+    switches, knots = system.switches(t_end), system.knots(t_end)
+    if len(knots):
+        gaps = np.diff(knots, prepend=0.0, append=t_end)
+        knots = knots[np.minimum(gaps[:-1], gaps[1:]) < np.diff(times).max()]
+    return np.union1d(times, np.append(switches, knots)) if len(switches) or len(knots) else times
+
+
+def _marched(system: System, tableau: Tableau, times: Array, stops: Array, substeps: int) -> Array:
+    record = system.march(tableau, stops, substeps)
+    if stops is times:
+        return record
+    return record[:, np.searchsorted(stops, times[times <= stops[record.shape[1] - 1]])]
+
+
 def refine(system: System, tableau: Tableau, times: Array) -> Trajectory:
     """Halves the step until the estimate is accepted or the budget is spent. The caller tells
     which by `error_estimate`."""
     steps = len(times) - 1
-    switches = system.switches(float(times[-1]))
-    knots = np.union1d(times, switches) if len(switches) else times
+    knots = _with_stops(system, times)
     per_gap = error_per_gap(tableau, system.smooth)
     cost = len(knots) * system.operations(tableau)
     coarse, stride, spent = None, 1, 0
     if system.nested and steps % 2 == 0 and steps >= FEWEST_STEPS:
         coarse, stride = system.march(tableau, times[::2], 1), 2  # most tables need no sub-step
     for rung, substeps in enumerate(substep_ladder(steps, system.nested)):
-        fine = system.march(tableau, knots, substeps)
-        if knots is not times:
-            fine = fine[:, np.searchsorted(knots, times[times <= knots[fine.shape[1] - 1]])]
+        fine = _marched(system, tableau, times, knots, substeps)
         error = math.inf
         if coarse is not None and fine.shape[1] == len(times) == stride * (coarse.shape[1] - 1) + 1:
             error = per_gap * system.layout.gap(fine, coarse, stride)
@@ -65,11 +79,12 @@ def refine(system: System, tableau: Tableau, times: Array) -> Trajectory:
 
 
 def textbook(system: System, tableau: Tableau, times: Array, substeps: int) -> Trajectory:
-    """Exactly the method asked for, with its error estimated from a finer run."""
+    """Exactly the method asked for, with its error estimated from a finer run that does not step
+    over a pulse."""
     record = system.march(tableau, times, substeps)
     ladder = substep_ladder(len(times) - 1, system.nested)
     more = next(rung for rung in ladder if rung >= 2 * substeps)
-    finer = system.march(tableau, times, more)
+    finer = _marched(system, tableau, times, _with_stops(system, times), more)
     error = math.inf
     if record.shape == finer.shape and record.shape[1] == len(times):
         per_gap = 1 + error_per_gap(tableau, system.smooth, more / substeps)

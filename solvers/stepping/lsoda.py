@@ -11,7 +11,7 @@ from scipy.integrate import ODEintWarning, odeint
 
 from models.arithmetic import Array
 from models.errors import Notice
-from solvers.layout import TOLERANCE, finite_peaks
+from solvers.layout import SUNK, TOLERANCE, finite_peaks
 from solvers.runtime.deadline import Deadline
 from solvers.stepping.systems import System
 from solvers.trajectory import Trajectory
@@ -22,7 +22,14 @@ warnings.filterwarnings("ignore", category=ODEintWarning)
 _RELATIVE_TOLERANCES = (1e-9, 1e-11, 1e-13)  # each run checks the one before it
 _CHECK_EVERY = 1000  # evaluations between looks at the clock and at progress
 _RELATIVE_BUDGET = 150_000  # evaluations granted to purely relative control
-_CHATTER = 10_000  # evaluations that, beside a jump, must take time on by half a per cent
+_CHATTER = 10_000  # evaluations that, beside a jump, must take time on
+_RESTART, _AT_A_KNOT = 300, 30  # evaluations granted for each switch, and for each knot
+_FIRST_STEP = 1e-9  # of the shorter of the span and the time in which a state would double
+_APART = 1e-13  # of the time: LSODA cannot step between two times that are closer
+_NO_PROGRESS, _CHATTERING = 1e-9, 5e-3  # of the time, in `_CHECK_EVERY` and `_CHATTER` evaluations
+_BEFORE_THE_END = 1e-7  # of the time of a failure: the last row lies at least so far before it
+_UNSEEN, _SCOUTED = 1e-20, 1e-3  # absolute floors: of the start's size, and of a state's own
+_SCOUT_RTOL, _SCOUT_ATOL = 1e-6, 1e-12  # a run that only finds each state's size
 _EXPLODED = 1e6  # growth of the state, or of its slope, that marks a blow-up
 
 
@@ -61,13 +68,13 @@ class _Guard:
         self.calls += 1
         if self.calls % _CHECK_EVERY == 0:
             self.deadline.check()
-            if abs(t - self.checked_at) <= 1e-9 * t:
+            if abs(t - self.checked_at) <= _NO_PROGRESS * t:
                 raise self.stuck()
             if self.calls > self.budget:
                 raise _Stop("budget", t)
             self.checked_at = t
             if self.may_chatter and self.calls % _CHATTER == 0:
-                if abs(t - self.milestone) <= 5e-3 * t:
+                if abs(t - self.milestone) <= _CHATTERING * t:
                     raise self.stuck()
                 self.milestone = t
         return slopes
@@ -98,13 +105,13 @@ def solve_lsoda(system: System, times: Array, deadline: Deadline) -> Trajectory:
             previous = run
         return result
 
-    floors = np.where(system.start == 0, 1e-20 * size, 1e-280)
+    floors = np.where(system.start == 0, _UNSEEN * size, SUNK)
     result = attempt(floors, _RELATIVE_BUDGET)
     if result is None:
         rough = np.where(system.start == 0, size, np.abs(system.start))
-        scout = _run(system, times, switches, 1e-6, 1e-12 * rough, deadline, math.inf)
+        scout = _run(system, times, switches, _SCOUT_RTOL, _SCOUT_ATOL * rough, deadline, math.inf)
         peaks = finite_peaks(scout.states)
-        result = attempt(1e-3 * np.where(peaks > 0, np.minimum(peaks, rough), size), math.inf)
+        result = attempt(_SCOUTED * np.where(peaks > 0, np.minimum(peaks, rough), size), math.inf)
     assert result is not None  # an unbounded attempt always gives one
     return result
 
@@ -140,13 +147,17 @@ def _run(
     """Solves between each switch and the next, holding the state across the switch itself."""
     states = np.empty((len(system.start), len(times)))
     states[:, 0] = state = system.start
-    guard = _Guard(system, deadline, budget + 300 * len(switches))
+    knots = system.knots(float(times[-1]))
+    guard = _Guard(system, deadline, budget + _RESTART * len(switches) + _AT_A_KNOT * len(knots))
     done, begin, stop = 1, 0.0, None
     for end, resume in (*switches, (times[-1], times[-1])):
         rows = times[done : np.searchsorted(times, resume, side="right")]
         grid = np.concatenate([[begin], np.clip(rows, begin, max(begin, end)), [max(begin, end)]])
-        piece, stop = _piece(guard, state, grid, rtol, atol)
-        new = piece[1 : 1 + len(rows)]
+        inner = knots[(knots > begin + _APART * end) & (knots < end)]
+        whole = np.sort(np.append(grid, inner))
+        piece, stop = _piece(guard, state, whole, rtol, atol, bool(len(inner)))
+        places = np.searchsorted(whole, grid[1:-1])
+        new = piece[places[places < len(piece)]]
         states[:, done : done + len(new)] = new.T
         done += len(new)
         if stop:
@@ -155,18 +166,27 @@ def _run(
     return _Run(states[:, :done], stop)
 
 
+def _first_step(guard: _Guard, state: Array, grid: Array) -> float:
+    """Given, since LSODA's own choice overflows under a purely relative tolerance."""
+    rates = np.abs(
+        np.asarray(guard.field(grid[0], state)) / np.where(state == 0, guard.size, state)
+    )
+    span = min(grid[-1] - grid[0], 1 / rates.max(where=np.isfinite(rates), initial=0.0))
+    return float(max(_FIRST_STEP * span, _APART * grid[0]))
+
+
 def _piece(
-    guard: _Guard, state: Array, grid: Array, rtol: float, atol: Array
+    guard: _Guard, state: Array, grid: Array, rtol: float, atol: Array, knotted: bool
 ) -> tuple[Array, _Stop | None]:
     """The states [time, state] on `grid`. A failed run keeps nothing, so it is repeated up to the
-    last time before the failure."""
+    last time before the failure. If `knotted`, no step passes a time of the grid."""
     earliest = None
-    while grid[-1] - grid[0] > 1e-13 * grid[-1]:
+    while grid[-1] - grid[0] > _APART * grid[-1]:
         guard.checked_at = guard.milestone = -math.inf
         try:
             states, report = odeint(
-                guard, state, grid, rtol=rtol, atol=atol, tcrit=[grid[-1]], mxstep=2**30,
-                h0=1e-9 * (grid[-1] - grid[0]), tfirst=True, full_output=True,
+                guard, state, grid, rtol=rtol, atol=atol, tcrit=grid[1 if knotted else -1 :],
+                mxstep=2**30, h0=_first_step(guard, state, grid), tfirst=True, full_output=True,
             )  # fmt: skip
             if report["message"] != "Integration successful.":
                 raise guard.stuck()
@@ -175,5 +195,9 @@ def _piece(
             if stop.code == "budget":
                 return state[None, :], stop
             earliest = stop
-            grid = grid[: min(max(np.searchsorted(grid, stop.time * (1 - 1e-7)), 1), len(grid) - 1)]
+            grid = grid[
+                : min(
+                    max(np.searchsorted(grid, stop.time * (1 - _BEFORE_THE_END)), 1), len(grid) - 1
+                )
+            ]
     return np.tile(state, (len(grid), 1)), earliest

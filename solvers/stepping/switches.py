@@ -6,36 +6,33 @@ No method keeps its order across a jump, so the solvers step up to each one and 
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
 
 import numpy as np
 
 from models.arithmetic import Array, evaluate
 from models.errors import Refusal
-from models.expr import JUMPS, KINKS, TIME, Expr, number, quotient, walk
+from models.expr import JUMPS, KINKS, TIME, Expr, names_in, number, quotient
+from models.intervals import enclose
 from models.model import Model
 from models.setting import Setting
+from models.structure.forcing import varies_with
 from solvers.runtime.deadline import Deadline
 
 NO_SWITCHES = np.empty((0, 2))
 MAX_SWITCHES = 20_000
-_SCAN_POINTS = 4099  # a prime number of cells, so that no round period hides between them
+_SCAN_POINTS = 4099  # a prime number of cells, so that no round time is the end of one
+_SPLIT = 16
+_MOST_DOUBTFUL = 4 * MAX_SWITCHES
 _WIDTH = 1e-14  # of a switch, as a part of the end time: wide enough for rounding in t + c·h
 
 
 @functools.lru_cache(maxsize=256)
 def indicators(model: Model) -> tuple[Expr, ...]:
     """Step functions of time alone that change wherever the field breaks; inner ones first."""
-    found = []
-    varies: dict[Expr, set[str]] = {}
-    for node in walk(*model.equations):
-        varies[node] = set().union(*(varies[arg] for arg in node.args))
-        if node.op == "name" and node.name not in model.params:
-            varies[node] = {node.name}
-        deciding = node.args[0] if node.op == "if" else node
-        if node.op in JUMPS | KINKS and varies[deciding] == {TIME}:
-            found.append(_indicator(node))
-    return tuple(found)
+    varies = varies_with(model)
+    breaks = (node for node in varies if node.op in JUMPS | KINKS)
+    deciding = {node: node.args[0] if node.op == "if" else node for node in breaks}
+    return tuple(_indicator(node) for node in deciding if varies[deciding[node]] == {TIME})
 
 
 def _indicator(node: Expr) -> Expr:
@@ -53,33 +50,41 @@ def _indicator(node: Expr) -> Expr:
 
 def find_switches(setting: Setting, t_end: float) -> Array:
     """Sorted times [switch, 2] that bracket each break tightly."""
-    deadline = Deadline()
-    grid = np.linspace(0.0, t_end, _SCAN_POINTS + 1)
-    found = [NO_SWITCHES]
-    for indicator in indicators(setting.model):
+    if not (steps := indicators(setting.model)):
+        return NO_SWITCHES
+    given = {**setting.params, **setting.initial}
+    values = tuple((name, given[name]) for name in sorted(names_in(*steps) - {TIME}))
+    return _switches(steps, values, t_end)
 
-        def level(times: Array, indicator: Expr = indicator) -> Array:
-            deadline.check()
-            return np.nan_to_num(evaluate(indicator, {**setting.params, TIME: times}))
 
-        found.append(_brackets(level, grid, _WIDTH * t_end))
-        grid = np.union1d(grid, found[-1])  # a short pulse starts where an inner switch is
+@functools.lru_cache(maxsize=32)
+def _switches(
+    steps: tuple[Expr, ...], values: tuple[tuple[str, float], ...], t_end: float
+) -> Array:
+    deadline, found = Deadline(), [NO_SWITCHES]
+    for indicator in steps:
+        found.append(_brackets(indicator, dict(values), t_end, deadline))
         _check_count(sum(map(len, found)))
     brackets = np.unique(np.concatenate(found), axis=0) + np.array([-1, 1]) * _WIDTH * t_end
     return np.clip(brackets, 0.0, t_end)
 
 
-def _brackets(level: Callable[[Array], Array], grid: Array, width: float) -> Array:
-    """Splits every cell of `grid` whose ends differ, for as long as it is wider than `width`."""
-    cells = grid[None, :]
+def _brackets(indicator: Expr, values: dict[str, float], t_end: float, deadline: Deadline) -> Array:
+    """Splits every cell in which the indicator may change, until the cells are narrow enough."""
+    cells = np.linspace(0.0, t_end, _SCAN_POINTS + 1)[None, :]
     while True:
-        levels = level(cells)
+        deadline.check()
+        levels = np.nan_to_num(evaluate(indicator, {**values, TIME: cells}))
+        low, high = cells[:, :-1], cells[:, 1:]
         changes = levels[:, :-1] != levels[:, 1:]
-        low, high = cells[:, :-1][changes], cells[:, 1:][changes]
-        _check_count(len(low))
-        if (high - low <= width).all():
-            return np.column_stack([low, high])
-        cells = np.linspace(low, high, 17, axis=1)
+        _check_count(changes.sum())
+        if (high - low <= _WIDTH * t_end).all():
+            return np.column_stack([low[changes], high[changes]])
+        least, most = enclose(indicator, values, low, high)
+        # Bounds that never close in, as those of heav(t − t), say nothing.
+        if (doubtful := least < most).sum() <= _MOST_DOUBTFUL:
+            changes |= doubtful
+        cells = np.linspace(low[changes], high[changes], _SPLIT + 1, axis=1)
 
 
 def _check_count(count: int) -> None:

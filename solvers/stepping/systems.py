@@ -13,9 +13,11 @@ from models.expr import JUMPS, KINKS, Expr, names_in, walk
 from models.matrix import MatrixSetting
 from models.model import Model
 from models.setting import Setting
+from models.structure.forcing import pulses_of
 from solvers.codegen.kernel import SECONDS_PER_COMPILED_OPERATION, SECONDS_PER_INTERPRETED_OPERATION
 from solvers.codegen.run_source import field_kernel, march_kernel, record_kernel
 from solvers.layout import Layout, watched
+from solvers.stepping.pulses import NO_KNOTS, find_knots
 from solvers.stepping.switches import NO_SWITCHES, find_switches
 from solvers.tableaux import Tableau
 
@@ -45,6 +47,9 @@ class System(Protocol):
     def switches(self, t_end: float) -> Array:
         """Times [switch, 2] just before and just after each break in time of the field."""
 
+    def knots(self, t_end: float) -> Array:
+        """Times that close in on each smooth pulse, and that no step may pass."""
+
 
 @functools.lru_cache(maxsize=256)
 def is_smooth(model: Model) -> bool:
@@ -62,7 +67,7 @@ def may_nest(model: Model) -> bool:
     """Whether a run can be checked on a grid that shares its points. Under forcing both could land
     on the same zeros, and beside a jump both could come to rest at the same wrong point."""
     jumps = [node for node in walk(*model.equations) if node.op in JUMPS]
-    return model.autonomous and names_in(*jumps) <= model.params.keys()
+    return model.autonomous and not pulses_of(model) and names_in(*jumps) <= model.params.keys()
 
 
 class FormulaSystem:
@@ -125,7 +130,10 @@ class FormulaSystem:
         return np.array(np.broadcast_arrays(*rows))
 
     def switches(self, t_end: float) -> Array:
-        return NO_SWITCHES if self.model.autonomous else find_switches(self.setting, t_end)
+        return NO_SWITCHES if self.model.discrete else find_switches(self.setting, t_end)
+
+    def knots(self, t_end: float) -> Array:
+        return NO_KNOTS if self.model.discrete else find_knots(self.setting, t_end)
 
 
 def matrix_layout(setting: MatrixSetting) -> Layout:
@@ -162,6 +170,9 @@ class LinearSystem:
 
     def switches(self, t_end: float) -> Array:
         return NO_SWITCHES
+
+    def knots(self, t_end: float) -> Array:
+        return NO_KNOTS
 
 
 def iterate_matrix(matrix: Array, start: Array, count: int) -> Array:

@@ -8,10 +8,10 @@ import numpy as np
 
 from models.errors import Notice
 from models.setting import Setting
+from solvers.layout import SUNK
 from solvers.stepping.systems import FormulaSystem
 from solvers.trajectory import Trajectory
 
-_LOST = 1e-290
 _PROBE = 1e-100  # small enough for the field to be linear in it
 _MOST_TIMES = 20
 
@@ -19,9 +19,9 @@ _MOST_TIMES = 20
 def lost_rebounds(setting: Setting, result: Trajectory) -> Iterator[Notice]:
     """The lost states would grow where their own linearisation has a positive eigenvalue."""
     states = result.record[: len(setting.initial)]
-    if min(map(abs, states[:, -1].tolist())) >= _LOST:
+    if min(map(abs, states[:, -1].tolist())) >= SUNK:
         return
-    present = np.abs(states) >= _LOST
+    present = np.abs(states) >= SUNK
     lost = np.flatnonzero(present.any(axis=1) & ~present[:, -1])
     if len(lost) == 0 or not np.isfinite(states).all():
         return

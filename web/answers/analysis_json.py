@@ -10,6 +10,7 @@ from analysis.core.spectrum import Complex
 from analysis.demography import Demography
 from analysis.equilibria.centre_manifold import CentreManifold
 from analysis.equilibria.stability import Equilibrium
+from analysis.long_run.endings import Ending
 from analysis.model_analysis import Report, start_beside
 from analysis.r0.formula import r0_formula
 from models.arithmetic import Array, evaluate
@@ -39,11 +40,15 @@ def report_json(entry: CatalogEntry, report: Report, language: str, formulas: bo
     content = {
         "coordinates": model.coordinates,
         "r0": r0,
+        "r_effective": found.effective if found else None,
         "thresholds": {**({"R0": r0} if found else {}), **thresholds},
         "continuum": any(point.continuum for point in report.equilibria),
         "equilibria": [_equilibrium(report, point, language) for point in report.equilibria],
         "reached": report.reached,
         "outcome": report.fate.outcome,
+        "decided": report.fate.ending != Ending.UNDECIDED,
+        "trough_log10": report.fate.trough and report.fate.trough / np.log(10),
+        "counters": report.fate.counters,
         "conserved": [_total_latex(report, law) for law in report.dynamics.laws],
         "sentence": model_verdict(entry, report, language),
         "warnings": warnings_json((*model.notices, *report.notices), language),
@@ -64,7 +69,9 @@ def report_json(entry: CatalogEntry, report: Report, language: str, formulas: bo
 
 def _equilibrium(report: Report, point: Equilibrium, language: str) -> Json:
     dynamics = report.dynamics
-    model, state = dynamics.model, dynamics.named(point.x)
+    model, state = dynamics.model, dynamics.named(dynamics.shown(point.x))
+    if point is report.fate.limit:
+        state |= {name: count.value for name, count in report.fate.counters.items()}
     values = {**dynamics.setting.params, **state, "t": np.nan}
     columns = state | {name: float(evaluate(f, values)) for name, f in model.derived.items()}
     whole = sum(columns[name] for name in model.groups)
@@ -96,7 +103,7 @@ def _polynomial(terms: list[tuple[float, Expr]]) -> str:
 def _total_latex(report: Report, law: Array) -> str:
     dynamics = report.dynamics
     left = _polynomial(list(zip(law, map(symbol, dynamics.model.states), strict=True)))
-    return f"{left} = {_polynomial([(law @ dynamics.start, ONE)])}"
+    return f"{left} = {_polynomial([(float(law @ dynamics.start), ONE)])}"
 
 
 def _centre(report: Report, centre: CentreManifold) -> Json:
@@ -112,6 +119,8 @@ def _centre(report: Report, centre: CentreManifold) -> Json:
 
     curve = []
     for name, terms in zip(model.states, centre.curve.T, strict=True):
+        if name in report.dynamics.calculus.counters:
+            continue
         orders = np.flatnonzero(terms)[:2]
         more = "" if name == centre.variable or not terms[1:].any() else r" + \cdots"
         curve.append(
@@ -135,11 +144,11 @@ def _next_generation(report: Report) -> Json | None:
     if found is None or found.split is None:
         return None
     formula, split = r0_formula(dynamics, found), found.split
-    parts = zip(dynamics.model.infected, split.shown_new, split.shown_transitions, strict=True)
+    parts = zip(split.infected, split.shown_new, split.shown_transitions, strict=True)
     return {
         "latex": formula and latex(formula),
         "uses_states": bool(formula and names_in(formula) - dynamics.setting.params.keys()),
-        "at": None if found.at is None else dynamics.named(found.at),
+        "at": None if found.at is None else dynamics.named(dynamics.shown(found.at)),
         "from_total": found.from_total,
         "split": [
             {

@@ -3,26 +3,39 @@ does not by itself mean that an infection persists."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
 from analysis.demography import Demography
 from analysis.equilibria.stability import Equilibrium
+from analysis.long_run.endings import Ending
 from analysis.model_analysis import Report
+from analysis.r0.reproduction import infected_indices
 from models.arithmetic import evaluate
 from models.catalog import CatalogEntry
 from models.model import MatrixModel
+from models.structure.contagion import contagion_of
 from web.wording import format_number, messages
 
 _MOST_NAMED = 4
+_ONE = 1e-11  # nearer to 1 than this, an eigenvalue differs from it by rounding alone
+_LEVEL = 1e-13  # as much, for a total's rate of growth beside zero
+_UNSEEN = 1e-3  # a spiral that shrinks by this in half a turn looks like a node on the plot
 
 
 def _say(key: str, language: str, **words: str) -> str:
     return messages("verdicts", language)[key].format(**words)
 
 
+def _side(value: float) -> int:
+    return 0 if abs(value - 1) < _ONE else 1 if value > 1 else -1
+
+
 def beside_one(name: str, value: float, language: str) -> str:
     """`R0 = 1.87 > 1`, with as many digits as it takes to tell the value from 1."""
-    if abs(value - 1) < 1e-11:
+    if not _side(value):
         return f"{name} = 1"
     digits = next(count for count in range(3, 17) if float(f"{value:.{count}g}") != 1)
     return f"{name} = {format_number(value, language, digits)} {'>' if value > 1 else '<'} 1"
@@ -48,62 +61,117 @@ def _amounts(
 
 
 def model_verdict(entry: CatalogEntry, report: Report, language: str) -> str:
-    point, r0 = report.fate.limit, report.reproduction.value if report.reproduction else None
-    if point is None:
-        words = _say(_unsettled(report), language)
+    found, fate = report.reproduction, report.fate
+    r0 = found.value if found else None
+    if fate.limit is None:
+        words = _unsettled(entry, report, r0, language)
     elif report.dynamics.model.infected:
-        words = _infection(entry, report, point, r0, language)
+        words = _infection(entry, report, fate.limit, r0, language)
     else:
-        words = _rest(entry, report, point, language)
-    if r0 is None:
-        return words[0].upper() + words[1:] + "."
-    return f"{beside_one('R0', r0, language)}: {words}."
+        words = _rest(entry, report, fate.limit, language)
+    named = any(words.startswith(f"{name} ") for name in report.dynamics.model.states)
+    opening = words if named else words[0].upper() + words[1:]
+    if r0 is not None:
+        opening = f"{beside_one('R0', r0, language)}: {words}"
+    return ". ".join([opening, *_asides(report, language)]) + "."
 
 
-def _unsettled(report: Report) -> str:
-    if report.fate.outcome != "unsettled":
-        return report.fate.outcome
+def _asides(report: Report, language: str) -> Iterator[str]:
+    """What the first sentence would mislead without."""
+    found, fate = report.reproduction, report.fate
+    infected = infected_indices(report.dynamics.model) if found else np.empty(0, dtype=int)
+    r0, effective = (found.value, found.effective) if found else (None, None)
+    differ = r0 is not None and effective is not None and _side(r0) * _side(effective) < 0
+    differ &= (effective or 0) > 1 or (fate.limit is not None and fate.limit.continuum)
+    if differ and effective is not None and report.dynamics.start[infected].any():
+        yield _say("at_the_start", language, value=beside_one("R", effective, language))
+    if (
+        fate.trough is not None
+        and fate.ending != Ending.UNDECIDED
+        and (fate.limit is None or fate.limit.x[infected].any())
+    ):
+        yield _say("trough", language)
+    for name, count in list(fate.counters.items())[:_MOST_NAMED]:
+        shares = report.dynamics.model.coordinates == "shares"
+        if count.rate and not shares:
+            key = "counter_grows" if count.rate > 0 else "counter_falls"
+            yield _say(key, language, name=name, rate=format_number(abs(count.rate), language, 4))
+        elif math.isfinite(count.value):
+            yield _say(
+                "counter_ends", language, name=name, value=format_number(count.value, language, 4)
+            )
+
+
+def _is_population(entry: CatalogEntry, report: Report) -> bool:
+    """`nonnegative` alone does not make one: a frequency or a concentration has it too."""
+    dynamics = report.dynamics
+    return bool(dynamics.counted[dynamics.moving].all() and (dynamics.model.flows or entry.id))
+
+
+def _unsettled(entry: CatalogEntry, report: Report, r0: float | None, language: str) -> str:
+    fate, key = report.fate, report.fate.outcome
+    if fate.ending == Ending.COLLAPSES and fate.crossing is not None:
+        name, time = fate.crossing
+        return _say("collapses", language, name=name, time=format_number(time, language, 4))
+    if fate.escape is not None and fate.escape[1] < 0:
+        return _say("falls", language, name=fate.escape[0])
+    if key == "timed" and r0 is not None:
+        key = "frozen"
+    elif key == "empties" and not _is_population(entry, report):
+        key = "vanishes"
+    elif key == "unsettled":
+        key = _restless(report)
+    return _say(key, language)
+
+
+def _restless(report: Report) -> str:
     verdicts = {(point.stability, point.kind) for point in report.equilibria}
+    if report.fate.ending == Ending.UNDECIDED:
+        return "undecided"
     if ("neutral", "centre") in verdicts:
         return "cycles"
-    if any(stability != "unstable" for stability, _ in verdicts):
-        return "unsettled"
-    return "none_stable" if verdicts else "no_equilibrium"
+    if verdicts and all(stability == "unstable" for stability, _ in verdicts):
+        return "none_stable"
+    return "oscillates"
 
 
 def _infection(
     entry: CatalogEntry, report: Report, point: Equilibrium, r0: float | None, lang: str
 ) -> str:
     dynamics = report.dynamics
-    state, start = dynamics.named(point.x), dynamics.setting.initial
-    sick = [name for name in dynamics.model.infected if state[name]]
+    model, state, start = dynamics.model, dynamics.named(point.x), dynamics.setting.initial
+    sick = [name for name in model.infected if state[name]]
     if sick:
-        key = "persists_below" if r0 is not None and r0 < 1 else "persists"
+        key = "persists_below" if r0 is not None and _side(r0) < 0 else "persists"
         return _say(key, lang, amounts=_amounts(entry, report, point, sick, lang))
-    if not any(start[name] for name in dynamics.model.infected):
-        return _say("never_infected", lang)
     split = report.reproduction.split if report.reproduction else None
+    seeded = report.reproduction is not None and report.reproduction.at is None
+    if not seeded and not any(
+        start[name] for name in (split.infected if split else model.infected)
+    ):
+        return _say("never_infected", lang)
     if point.continuum and split and split.susceptible:
         left = _amounts(entry, report, point, list(split.susceptible), lang)
         return _say("outbreak_ends", lang, amounts=left)
-    return _say("dies_above" if r0 is not None and r0 > 1 + 1e-11 else "dies", lang)
+    words = _say("dies_above" if r0 is not None and _side(r0) > 0 else "dies", lang)
+    emptied = split and split.susceptible and not point.x.any() and not contagion_of(model).pooled
+    return words + _say("with_everyone", lang) * bool(emptied)
 
 
 def _visibly_spirals(point: Equilibrium, discrete: bool) -> bool:
-    """A spiral that shrinks a thousandfold in half a turn looks like a node on the plot."""
     turning = point.eigenvalues[point.eigenvalues.imag != 0]
     rates = np.log(turning) if discrete else turning
     return point.kind == "spiral" and bool(
-        (np.exp(np.pi * rates.real / abs(rates.imag)) > 1e-3).any()
+        (np.exp(np.pi * rates.real / abs(rates.imag)) > _UNSEEN).any()
     )
 
 
 def _rest(entry: CatalogEntry, report: Report, point: Equilibrium, language: str) -> str:
     dynamics = report.dynamics
     model, state = dynamics.model, dynamics.named(point.x)
-    if dynamics.counted.all() and not point.x.any():
+    if _is_population(entry, report) and not point.x.any():
         return _say("extinct", language)
-    names = list(model.states)
+    names = [name for name in model.states if name not in dynamics.calculus.counters]
     if len(names) > _MOST_NAMED:
         names = sorted(filter(state.get, names), key=lambda name: -abs(state[name])) or names
     key = "spirals" if _visibly_spirals(point, model.discrete) else "settles"
@@ -113,7 +181,7 @@ def _rest(entry: CatalogEntry, report: Report, point: Equilibrium, language: str
         return words
     growth = float(evaluate(dynamics.calculus.growth, {**dynamics.setting.params, **state}))
     growth -= model.discrete
-    trend = "level" if abs(growth) < 1e-13 else "grows" if growth > 0 else "shrinks"
+    trend = "level" if abs(growth) < _LEVEL else "grows" if growth > 0 else "shrinks"
     return words + _say(f"total_{trend}", language)
 
 
@@ -127,7 +195,7 @@ def matrix_verdict(found: Demography, model: MatrixModel, language: str) -> str:
         )
     if not model.discrete:
         return _say("instant_growth", language, rate=format_number(rate, language, 4)) + "."
-    key = "steady" if abs(rate - 1) < 1e-11 else "grows" if rate > 1 else "shrinks"
+    key = ("steady", "grows", "shrinks")[_side(rate)]
     if not rate or any(notice.code == "start_never_breeds" for notice in found.notices):
         key = "extinct" if rate <= 1 or found.irreducible else "other_classes"
     words = _say(key, language, change=_percent(float(np.abs(rate - 1)), language))

@@ -113,7 +113,11 @@ def _diagram_json(diagram: Diagram) -> dict[str, Any]:
         {
             "at": branch.at,
             "states": dict(
-                zip(dynamics.model.states, np.array([p.x for p in branch.points]).T, strict=True)
+                zip(
+                    dynamics.model.states,
+                    dynamics.shown(np.array([p.x for p in branch.points]).T),
+                    strict=True,
+                )
             ),
             "stability": [point.stability for point in branch.points],
             "feasible": branch.feasible,
@@ -123,7 +127,11 @@ def _diagram_json(diagram: Diagram) -> dict[str, Any]:
     points: dict[bool, list[object]] = {True: [], False: []}
     for special in diagram.specials:
         points[special.feasible].append(
-            {"kind": special.kind, "at": special.at, "state": dynamics.named(special.x)}
+            {
+                "kind": special.kind,
+                "at": special.at,
+                "state": dynamics.named(dynamics.shown(special.x)),
+            }
         )
     return {"branches": branches, "points": points[True], "unfeasible_points": points[False]}
 
@@ -146,10 +154,10 @@ def bifurcation() -> Response:
         at, late = orbit_diagram(setting, item.name, item.low, item.high, deadline)
         content["orbits"] = {"at": at, "states": late}
     elif asked.cycles:
-        named = diagram.family.dynamics.named
+        named, shown = diagram.family.dynamics.named, diagram.family.dynamics.shown
         cycles = stable_cycles(diagram, deadline)
         content["cycles"] = [
-            {"at": c.at, "low": named(c.low), "high": named(c.high)} for c in cycles
+            {"at": c.at, "low": named(shown(c.low)), "high": named(shown(c.high))} for c in cycles
         ]
         notices += [Notice("cycles_unfinished")] * deadline.passed
     warnings = warnings_json(notices, language())
@@ -172,12 +180,15 @@ def manifold() -> Response:
             "coefficients": found.coefficients,
             "radius": found.radius,
             "residual": {"theta": found.thetas, "value": found.residuals, "small": SMALL_RESIDUAL},
-            "curve": dict(zip(states, found.curve, strict=True)),
-            "orbit": {"t": found.times, "states": dict(zip(states, found.orbit, strict=True))},
+            "curve": dict(zip(states, dynamics.shown(found.curve), strict=True)),
+            "orbit": {
+                "t": found.times,
+                "states": dict(zip(states, dynamics.shown(found.orbit), strict=True)),
+            },
             "joins": found.joins,
             "equilibria": [
                 {
-                    "state": dynamics.named(point.x),
+                    "state": dynamics.named(dynamics.shown(point.x)),
                     "unstable_directions": int((point.growth > 0).sum()),
                 }
                 for point in report.equilibria

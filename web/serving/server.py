@@ -20,6 +20,7 @@ from flask import Flask
 from models.catalog import catalog
 from models.model import Model
 from solvers.codegen.run_source import march_kernel
+from solvers.long_run.follower import long_run_kernel
 from solvers.tableaux import EULER, RK4
 from web.requests.exchange import MAX_BODY_BYTES
 from web.wording import say
@@ -68,6 +69,7 @@ def ready_for_a_class(create_app: Callable[[], Flask]) -> Flask:
     sys.setswitchinterval(0.0005)
     models = [entry.model for entry in catalog().values() if isinstance(entry.model, Model)]
     kernels = [march_kernel(model, EULER if model.discrete else RK4)[0] for model in models]
+    kernels.insert(0, long_run_kernel())  # the last to be taken from the queue
     for kernel in kernels:
         kernel.order()
     app = create_app()

@@ -1,0 +1,88 @@
+"""Carries a run through what floats or LSODA cannot follow, on the long-run kernel: a trough below
+1e-308, a rest that lasts for ever, or a total that rounding would lose."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from models.arithmetic import Array, Mask
+from models.errors import Notice, Refusal
+from models.model import Model
+from models.setting import Setting
+from solvers.layout import SUNK, TOLERANCE
+from solvers.long_run import memory
+from solvers.long_run.follower import Follower
+from solvers.long_run.surfaces import surfaces_through
+from solvers.runtime.deadline import Deadline
+from solvers.stepping.systems import FormulaSystem
+from solvers.trajectory import Trajectory
+
+METHOD = "extrapolation"
+_TOLERANCES = (1e-8, 1e-10, 1e-12)  # each run checks the one before it
+_OPERATIONS = 300_000_000  # granted to one of them, beyond its rows: about a second
+_ROUGH = 1e-6  # enough to tell whether a state comes back
+_FAINT = 1e-12  # of its peak: LSODA may have kept no digit of a state this small
+_SWITCH = 5e-14  # of the end time: the widest bracket of a switch
+
+
+def has_sunk(run: Trajectory, states: int) -> bool:
+    """Whether a state that was there fell to where its method can no longer follow it."""
+    sizes = np.abs(run.record[:states])
+    if run.method != "lsoda" and sizes[:, -1].min() >= SUNK and run.method != "map":
+        return False
+    peaks = np.maximum.accumulate(sizes, axis=1)
+    floor = _FAINT * peaks if run.method == "lsoda" else np.minimum(peaks, SUNK)
+    return bool((sizes < floor).any())
+
+
+def follow_to(
+    system: FormulaSystem, times: Array, tolerance: float, deadline: Deadline
+) -> tuple[Array, Follower]:
+    """The record at `times`, with NaN from where the run could not go on."""
+    model, t_end = system.model, float(times[-1])
+    switches = system.switches(t_end)
+    stops = np.unique(np.concatenate([times, switches.ravel(), system.knots(t_end)]))
+    laws = surfaces_through(model, system.params, system.start)
+    given = system.params[:, None], system.start[:, None]
+    follower = Follower(model, *given, tolerance, t_end, deadline, laws)
+    steps = 2 * len(stops) + int(t_end if model.discrete else _OPERATIONS / follower.cost)
+    states = follower.sample(stops, steps, _SWITCH * t_end * bool(len(switches)))
+    return system.record(times, states[:, np.searchsorted(stops, times), 0]), follower
+
+
+def carried(system: FormulaSystem, times: Array, deadline: Deadline) -> Trajectory | None:
+    """The whole run within the promised error, or None."""
+    previous = None
+    try:
+        for tolerance in _TOLERANCES:
+            record = follow_to(system, times, tolerance, deadline)[0]
+            if not np.isfinite(record[: len(system.start)]).all():
+                return None
+            if previous is not None and (error := system.layout.gap(record, previous)) <= TOLERANCE:
+                return Trajectory(
+                    system.layout, times, record, METHOD, None, error, (Notice(METHOD),)
+                )
+            previous = record
+    except Refusal as refusal:
+        if refusal.code not in ("out_of_time", "too_large_to_analyse"):
+            raise
+    return None
+
+
+def carried_map(setting: Setting, run: Trajectory, deadline: Deadline) -> Trajectory:
+    """`run`, or if it lost a state that should have come back, the same in wide numbers."""
+    if not has_sunk(run, len(setting.initial)) or len(run.times) < 2:
+        return run
+    record, follower = follow_to(FormulaSystem(setting), run.times, _ROUGH, deadline)
+    whole = np.isfinite(record[: len(setting.initial)]).all()
+    return replace(run, record=record) if whole and follower.lanes[0, memory.REVIVED] else run
+
+
+def revived(model: Model, params: Array, start: Array, t_end: float, deadline: Deadline) -> Mask:
+    """For lanes that sank: whether a state rose again by `t_end`, or that could not be told."""
+    follower = Follower(model, params, start, _ROUGH, t_end, deadline)
+    steps = t_end + 2 if model.discrete else _OPERATIONS / follower.cost / np.sqrt(start.shape[1])
+    follower.sample(np.array([t_end]), int(steps))
+    return (follower.lanes[:, memory.REVIVED] != 0) | (follower.status != memory.ARRIVED)
