@@ -19,6 +19,7 @@ from models.errors import Notice
 from models.model import Model
 from models.setting import Setting
 from models.structure.contagion import contagion_of
+from solvers.long_run.follower import long_run_kernel
 from solvers.runtime.deadline import Deadline
 
 # The shares of the time that is left, for each part in its turn.
@@ -46,19 +47,13 @@ class Report:
 
 def analyse(setting: Setting, deadline: Deadline | None = None) -> Report:
     deadline, model = deadline or Deadline(), setting.model
+    long_run_kernel().compiled(deadline.left * _FOR_THE_RUN)  # once, so that no part pays for it
     with np.errstate(all="ignore"):
         dynamics = Dynamics(setting)
         reproduction = reproduction_of(dynamics, deadline.part(_FOR_R0)) if model.infected else None
         notices = [*_on_infection(model, reproduction)]
         if not model.autonomous:
-            notices.insert(
-                0,
-                Notice(
-                    "r0_frozen"
-                    if reproduction and reproduction.value is not None
-                    else "time_dependent"
-                ),
-            )
+            notices[:0] = [Notice("time_dependent")]
             nothing = np.empty((dynamics.count, 0))
             return Report(dynamics, (), nothing, Fate("timed"), reproduction, tuple(notices))
         watched = contagion_of(model).infected if model.infected else ()
@@ -71,7 +66,10 @@ def analyse(setting: Setting, deadline: Deadline | None = None) -> Report:
             others = (point for point in equilibria if not (point.continuum and limit.continuum))
             equilibria = [*others, limit]
         equilibria.sort(key=lambda point: [float(f"{value:.9g}") for value in point.x])
-        notices[:0] = [*_on_the_run(fate), *_caveats(dynamics, bool(equilibria), complete)]
+        notices[:0] = [
+            *_on_the_run(fate, bool(equilibria)),
+            *_caveats(dynamics, bool(equilibria), complete),
+        ]
     return Report(dynamics, tuple(equilibria), roots.continuum, fate, reproduction, tuple(notices))
 
 
@@ -93,8 +91,8 @@ def _agreeing(fate: Fate, dynamics: Dynamics, found: Reproduction | None) -> Fat
     return UNDECIDED if there and spreads and dynamics.smooth and not fate.limit.continuum else fate
 
 
-def _on_the_run(fate: Fate) -> Iterator[Notice]:
-    if fate.ending == Ending.UNDECIDED:
+def _on_the_run(fate: Fate, any_found: bool) -> Iterator[Notice]:
+    if fate.ending == Ending.UNDECIDED and any_found:  # or else `no_equilibrium` says more
         yield Notice("undecided")
     if fate.crossing is not None and fate.limit is not None:
         yield Notice("negative_value", dict(zip(("name", "time"), fate.crossing, strict=True)))
@@ -103,6 +101,8 @@ def _on_the_run(fate: Fate) -> Iterator[Notice]:
 def _on_infection(model: Model, found: Reproduction | None) -> Iterator[Notice]:
     if found is not None and found.notice is not None:
         yield found.notice
+    if found is not None and found.value is not None and not model.autonomous:
+        yield Notice("r0_frozen")
     if found is not None and found.split is not None and found.split.infected != model.infected:
         added = [name for name in found.split.infected if name not in model.infected]
         yield Notice("also_infected", {"names": added})

@@ -17,6 +17,8 @@ Indices = NDArray[np.intp]
 Codes = NDArray[np.int8]
 Mask = NDArray[np.bool_]
 
+TINY = 1e-300  # added to a divisor that may be zero
+
 # The functions that generated code may call. Everything else is spelled with operators.
 NUMPY_FUNCTIONS: Mapping[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},

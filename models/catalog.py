@@ -39,8 +39,9 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Plot:
-    """Columns `y` against `x`; with no `y`, every group. `kind` may also be `pyramid`, or
-    `lyapunov`: a `formula` in which `S_star` is the value of S at the endemic equilibrium."""
+    """Columns `y` against `x`; with no `y`, every group. `kind` may also be `pyramid`;
+    `reproduction`, for R(t); or `lyapunov`: a `formula` in which `S_star` is the value of S at the
+    endemic equilibrium."""
 
     title: Text = field(default_factory=dict)
     y: tuple[str, ...] = ()
@@ -108,7 +109,12 @@ def typed_entry(source: str) -> CatalogEntry:
     plots = {"all": Plot(coordinates=model.coordinates)}
     if model.derived:
         plots["derived"] = Plot(y=tuple(model.derived))
-    return CatalogEntry(model, plots=plots)
+    return CatalogEntry(model, plots=plots | _of_infection(model))
+
+
+def _of_infection(model: Model | MatrixModel) -> dict[str, Plot]:
+    infected = isinstance(model, Model) and model.infected
+    return {"reproduction": Plot(kind="reproduction")} if infected else {}
 
 
 def load_entry(path: Path) -> CatalogEntry:
@@ -128,7 +134,8 @@ def load_entry(path: Path) -> CatalogEntry:
         preset_titles={name: _words(item) for name, item in data["presets"].items()},
         plots={
             name: _plot(item, formulas.get(f"plot {name}")) for name, item in data["plots"].items()
-        },
+        }
+        | _of_infection(model),
         views=tuple(
             ReadyView(_words(item), {key: item[key] for key in item.keys() - _words(item).keys()})
             for item in data.get("views", ())

@@ -53,6 +53,8 @@ def make_matrix_setting(
         return _chain(model, base, given, initial, t_end or base.t_end or model.t_end)
     values = _merged(model, base.params, given)
     matrix = square_matrix(values["matrix"]) if "matrix" in values else _leslie(values)
+    if "fertility" in values:
+        _check_fertility(values, matrix)
     notices = []
     resized = len(base.initial) != len(matrix)
     if resized and values.get("stay") and "stay" not in given:
@@ -92,15 +94,15 @@ def _chain(
 
 
 def _merged(model: MatrixModel, base: Mapping[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    known = (*VITAL_RATES, "matrix", "floor")
+    known = (*VITAL_RATES, "matrix", "fertility", "floor")
     for name in given:
         if name not in known:
             raise unknown("unknown_param", f"params.{name}", name, known)
         if name in VITAL_RATES and "matrix" in given:
             raise Refusal("matrix_or_rates", f"params.{name}", name=name)
-    replaced: tuple[str, ...] = VITAL_RATES if "matrix" in given else ()
+    replaced: tuple[str, ...] = (*VITAL_RATES, "fertility") if "matrix" in given else ()
     if given.keys() & VITAL_RATES:
-        replaced = ("matrix",)
+        replaced = ("matrix", "fertility")
     values = {name: value for name, value in base.items() if name not in replaced} | given
     if not isinstance(values.get("floor", False), bool):
         raise Refusal("not_a_boolean", "params.floor", name="floor", given=values["floor"])
@@ -120,17 +122,30 @@ def _leslie(values: Mapping[str, Any]) -> Array:
     return matrix
 
 
-def square_matrix(rows: object) -> Array:
-    """The value of `params.matrix`, checked to be square and not negative."""
+def square_matrix(rows: object, key: str = "matrix") -> Array:
+    """The value of a parameter, checked to be square and not negative."""
     if not isinstance(rows, list | tuple):
-        raise Refusal("not_a_list", "params.matrix", name="matrix", given=rows)
-    size = _checked_size(len(rows), "params.matrix")
+        raise Refusal("not_a_list", f"params.{key}", name=key, given=rows)
+    size = _checked_size(len(rows), f"params.{key}")
     checked = []
     for index, row in enumerate(rows):
-        field, name = f"params.matrix.{index}", f"matrix[{index + 1}]"
+        field, name = f"params.{key}.{index}", f"{key}[{index + 1}]"
         checked.append(checked_list(row, NONNEGATIVE, field, name))
         _check_length(field, name, checked[-1], size, size)
     return np.array(checked)
+
+
+def _check_fertility(values: Mapping[str, Any], matrix: Array) -> None:
+    """It is the part of a whole matrix that is births."""
+    if "matrix" not in values:
+        raise Refusal("fertility_needs_matrix", "params.fertility")
+    births = square_matrix(values["fertility"], "fertility")
+    _check_length("params.fertility", "fertility", births[0].tolist(), len(matrix), len(matrix))
+    for row, column in np.argwhere(births > matrix * (1 + _SUM_SLACK)).tolist():
+        raise Refusal(
+            "births_over_entry", f"params.fertility.{row}.{column}", row=row + 1, column=column + 1,
+            value=float(births[row, column]), limit=float(matrix[row, column]),
+        )  # fmt: skip
 
 
 def _checked_size(size: int, field: str) -> int:

@@ -46,6 +46,7 @@ MOVED: Mapping[str, str] = {
     "analysis.stability": "analysis.equilibria.stability",
     "analysis.starts": "analysis.equilibria.starts",
     "analysis.sweep": "analysis.sweeps.sweep",
+    "analysis.sweep:elasticities": "released.retired:elasticities",
     "analysis.totals": "analysis.core.totals",
     "models.catalog:Entry": "models.catalog:CatalogEntry",
     "models.limits": "models.quotas",

@@ -9,6 +9,8 @@ from analysis.equilibria.stability import Equilibrium
 from analysis.r0.disease_free import returned
 from analysis.r0.infections import Split
 from analysis.r0.reproduction import Reproduction, reproduction_of
+from analysis.sweeps.outcomes import Outcome
+from analysis.sweeps.sensitivity import sensitivity_of
 from models.arithmetic import Array
 from solvers.runtime.deadline import Deadline
 
@@ -19,3 +21,8 @@ def find_reproduction(dynamics: Dynamics, equilibria: Sequence[Equilibrium]) -> 
 
 def all_susceptible(dynamics: Dynamics, split: Split, start: Array) -> Array:
     return returned(dynamics.model, dynamics.params, start)
+
+
+def elasticities(outcome: Outcome, deadline: Deadline) -> tuple[float, dict[str, float]]:
+    found = sensitivity_of(outcome, deadline)
+    return found.value, found.elasticities

@@ -38,16 +38,17 @@ def has_sunk(run: Trajectory, states: int) -> bool:
 
 
 def follow_to(
-    system: FormulaSystem, times: Array, tolerance: float, deadline: Deadline
+    system: FormulaSystem, times: Array, tolerance: float, deadline: Deadline, spare: int = 0
 ) -> tuple[Array, Follower]:
-    """The record at `times`, with NaN from where the run could not go on."""
+    """The record at `times`, with NaN from where the run could not go on. It may take `spare`
+    steps beyond those for its rows, or by default about a second's worth."""
     model, t_end = system.model, float(times[-1])
     switches = system.switches(t_end)
     stops = np.unique(np.concatenate([times, switches.ravel(), system.knots(t_end)]))
     laws = surfaces_through(model, system.params, system.start)
     given = system.params[:, None], system.start[:, None]
     follower = Follower(model, *given, tolerance, t_end, deadline, laws)
-    steps = 2 * len(stops) + int(t_end if model.discrete else _OPERATIONS / follower.cost)
+    steps = 2 * len(stops) + int(t_end if model.discrete else spare or _OPERATIONS / follower.cost)
     states = follower.sample(stops, steps, _SWITCH * t_end * bool(len(switches)))
     return system.record(times, states[:, np.searchsorted(stops, times), 0]), follower
 

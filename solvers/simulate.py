@@ -15,7 +15,7 @@ from models.expr import TIME
 from models.matrix import MatrixSetting
 from models.quotas import MAX_STEPS, MAX_TABLE_CELLS, MAX_TOTAL_STEPS
 from models.setting import Setting
-from solvers.carrying import carried, carried_map, has_sunk
+from solvers.carrying import METHOD, carried, carried_map, has_sunk
 from solvers.layout import TOLERANCE, finite_peaks
 from solvers.runtime.deadline import Deadline
 from solvers.stepping.control import ACCEPTED, refine, textbook
@@ -26,6 +26,7 @@ from solvers.stepping.underflow import lost_rebounds
 from solvers.tableaux import TABLEAUX
 from solvers.trajectory import DEFAULT_STEPS, Options, Trajectory
 
+HANDOVERS = ("lsoda", METHOD)  # the notices that say only which method answered
 _FOR_LSODA = 0.7  # of the time that is left
 
 

@@ -71,6 +71,13 @@ class Calculus:
         return drift_and_sizes(self.model)
 
     @cached_property
+    def _growth(self) -> Formulas:
+        return Formulas(self.model, [self.growth])
+
+    def growth_at(self, params: Array, x: Array, time: float | Array = 0.0) -> Array:
+        return self._growth(params, x, time)[0]
+
+    @cached_property
     def counting(self) -> Formulas:
         """The counters' own rates of growth, and the sizes of their terms."""
         return Formulas(self.model, [*self._counted, *magnitudes(self._counted)])

@@ -54,7 +54,7 @@ def knobs(setting: Setting | MatrixSetting, initial: bool = True) -> dict[str, K
         found = {}
         for name, value in setting.params.items():
             domain = FRACTION if name in ("survival", "stay") else NONNEGATIVE
-            for place, entry in np.ndenumerate(value) if name != "floor" else ():
+            for place, entry in np.ndenumerate(value) if name not in ("floor", "fertility") else ():
                 key = name + "".join(f"[{index + 1}]" for index in place)
                 found[key] = Knob(key, float(entry), domain)
         states = {k: Knob(k, v, NONNEGATIVE) for k, v in setting.initial.items()}
@@ -75,6 +75,7 @@ def changed_matrix(setting: MatrixSetting, changes: Mapping[str, float]) -> Matr
     params = {
         name: np.array(value, dtype=type(value) if name == "floor" else float)
         for name, value in setting.params.items()
+        if name != "fertility"  # it changes no run, and would not fit a smaller entry
     }
     initial = setting.initial
     for key, value in changes.items():

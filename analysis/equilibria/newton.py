@@ -8,12 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.core.dynamics import EPSILON, Dynamics
-from models.arithmetic import Array, Indices, Mask
+from models.arithmetic import TINY, Array, Indices, Mask
 
 ROUNDING = 8 * EPSILON  # a residual within this part of its terms' size is zero
 _REGULARISER = 1e-14  # lets a singular system, as on a continuum, be solved with the rest
 _MOST_OVERSHOOTS = 7  # steps in a row aimed below zero, after which the root is taken to be there
 _MOST_STALLS = 9  # steps no shorter than the one before
+_SIGNED = 1e-12  # of the scale: the weight of a state that may pass through zero, while it is there
+_STALLED = 0.97  # of the step before
+_VANISHING = 1e-20  # of the scale: a positive state that gets so small has its root on another face
+_SNAPPED, _NOTHING = 1e-11, 1e-24  # of itself in one step, and of the scale: a state that is zero
+_FLAT = 1e-11  # a scaled singular value under which the shortest step does not move
 _LARGEST_FACTOR = 30.0  # by which one step may grow or shrink a state that keeps its sign
 
 
@@ -103,9 +108,9 @@ class _Patience:
     def spend(self, lanes: Indices, at: Starts, step: Array, scale: float) -> None:
         length = np.abs(step).max(axis=0)
         overshoots = (self._overshoots[lanes] + 1) * (at.positive & (at.x + step < 0)).any(axis=0)
-        stalls = self._stalls[lanes] + (length > 0.97 * self._last[lanes])
+        stalls = self._stalls[lanes] + (length > _STALLED * self._last[lanes])
         self._overshoots[lanes], self._stalls[lanes], self._last[lanes] = overshoots, stalls, length
-        vanishing = (at.positive & (at.x < 1e-20 * scale)).any(axis=0)
+        vanishing = (at.positive & (at.x < _VANISHING * scale)).any(axis=0)
         self.left[lanes] = (overshoots < _MOST_OVERSHOOTS) & (stalls < _MOST_STALLS) & ~vanishing
 
 
@@ -113,7 +118,7 @@ def _moved(x: Array, step: Array, positive: Mask, scale: float) -> Array:
     reach = _LARGEST_FACTOR * (np.abs(x) + scale)
     new = x + np.clip(step, -reach, reach)
     # A root at zero is never hit exactly, and no residual is small beside terms that vanish too.
-    vanished = np.abs(new) < np.maximum(1e-11 * np.abs(x), 1e-24 * scale)
+    vanished = np.abs(new) < np.maximum(_SNAPPED * np.abs(x), _NOTHING * scale)
     kept_sign = np.clip(new, x / _LARGEST_FACTOR, x * _LARGEST_FACTOR)
     return np.where(positive, kept_sign, np.where(vanished, 0.0, new))
 
@@ -129,7 +134,7 @@ def newton_step(
     matrix, rows = bordered(dynamics, at, drift, jacobian)
     right = np.concatenate([np.where(at.pinned, 0.0, -drift), -excess]).T / rows
     column = right[:, :, None]
-    step = np.linalg.pinv(matrix, 1e-11) @ column if shortest else solve_all(matrix, column)
+    step = np.linalg.pinv(matrix, _FLAT) @ column if shortest else solve_all(matrix, column)
     return np.where(at.pinned, 0.0, step[:, : dynamics.count, 0].T)
 
 
@@ -148,12 +153,13 @@ def bordered(dynamics: Dynamics, at: Starts, drift: Array, jacobian: Array) -> t
     divided = np.where(at.per_capita & (x != 0), drift / x, 0.0).T
     matrix[:, diagonal, diagonal] += np.where(free, -divided, 1.0)
     if len(laws):
-        weights = np.where(dynamics.counted, np.abs(x.T) / dynamics.scale(x)[:, None], 1.0) * free
+        # The largest states take up the multiplier, so their rounding stays out of the small ones.
+        weights = (np.abs(x.T) / dynamics.scale(x)[:, None] + _SIGNED * ~dynamics.counted) * free
         pace = np.abs(np.where(free[:, :, None], matrix[:, :n, :n], 0.0)).max(axis=(1, 2))
-        matrix[:, :n, n:] = (weights * (pace[:, None] + 1e-300))[:, :, None] * laws.T
+        matrix[:, :n, n:] = (weights * (pace[:, None] + TINY))[:, :, None] * laws.T
         matrix[:, n:, :n] = laws * free[:, None, :]
     matrix[~np.isfinite(matrix)] = 0.0
-    rows = np.abs(matrix).max(axis=2) + 1e-300
+    rows = np.abs(matrix).max(axis=2) + TINY
     return matrix / rows[:, :, None], rows
 
 

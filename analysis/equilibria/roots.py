@@ -9,9 +9,17 @@ import numpy as np
 
 from analysis.core.dynamics import Dynamics
 from analysis.equilibria.centre_manifold import centred_multiple_root
-from analysis.equilibria.newton import Starts, bordered, newton, newton_step, noise, solve_all
+from analysis.equilibria.newton import (
+    ROUNDING,
+    Starts,
+    bordered,
+    newton,
+    newton_step,
+    noise,
+    solve_all,
+)
 from analysis.equilibria.starts import draw_starts, invariant_faces, search_box
-from models.arithmetic import Array, Indices, Mask, evaluate
+from models.arithmetic import TINY, Array, Indices, Mask, evaluate
 from models.expr import Expr, names_in, walk
 from models.model import Model
 from solvers.runtime.deadline import Deadline
@@ -22,7 +30,17 @@ _MOST_STARTS = 4000  # in one round
 _CELLS_AT_ONCE = 200_000  # of Jacobians, between looks at the clock
 _SURE = 3  # lanes that must reach every equilibrium before the search trusts that none is left
 _FLAT_BEYOND = {"exp": 25, "cosh": 25, "tanh": 12, "erf": 5, "erfc": 5}
-_SINGULAR = 1e-7
+_FAR_AWAY = 1e7  # times the largest number in the model
+_SINGULAR = 1e-7  # a scaled Jacobian's least singular value: the square root of rounding, and more
+_CREEPING = 1e-4  # of the start's size: how near fifty steps get to a multiple root at zero
+_ROUNDED = 1e-13  # of a state: a root that is outside its range by less is on the edge
+_SAME, _IN_DOUBT = (
+    1e-9,
+    1e-10,
+)  # two roots that agree so far are one; one known less well is singular
+_LAST_STEP = 1e-6  # of each state: a longer one is no polishing
+_PROBES = np.array([0.02, 0.05, -0.02, -0.05])  # of the scale, along a flat direction
+_STEEP = 1e100  # stands for an infinite slope
 _WIDEST_DOUBT = 1e-3  # as a part of the scale: a root of order 5 is known no better
 
 
@@ -71,12 +89,12 @@ def _solutions(dynamics: Dynamics, starts: Starts) -> Array:
     x, solved = newton(dynamics, starts)
     # Newton only creeps up on a multiple root at zero, so what is nearly zero is tried as zero.
     creeping = ~solved & ~starts.positive.any(axis=0) & np.isfinite(x).all(axis=0)
-    tiny = (np.abs(x) < 1e-4 * dynamics.size) & creeping
+    tiny = (np.abs(x) < _CREEPING * dynamics.size) & creeping
     if (retry := (tiny & (x != 0)).any(axis=0)).any():
         x[:, retry], solved[retry] = newton(dynamics, Starts.plain(x[:, retry], tiny[:, retry]), 8)
     x = x[:, solved]
     low, high = search_box(dynamics)
-    slack = 1e-13 * np.abs(x)
+    slack = _ROUNDED * np.abs(x)
     return x[:, ((x >= low[:, None] - slack) & (x <= high[:, None] + slack)).all(axis=0)]
 
 
@@ -96,7 +114,7 @@ def _distinct(dynamics: Dynamics, points: Array) -> tuple[Array, Indices, Mask]:
     kept: list[int] = []
     for index in order[real[order]]:
         point = x[:, index, None]
-        reach = 12 * doubt[:, index, None] + 1e-9 * np.abs(point)
+        reach = 12 * doubt[:, index, None] + _SAME * np.abs(point)
         near = (np.abs(x[:, kept] - point) <= reach).all(axis=0)
         if near.any():
             hits[kept[int(near.argmax())]] += hits[index]
@@ -112,31 +130,31 @@ def _doubt(dynamics: Dynamics, x: Array) -> tuple[Array, Mask]:
     matrix, rows = bordered(dynamics, Starts.plain(x, x == 0), drift, jacobian)
     inverse = solve_all(matrix, np.broadcast_to(np.eye(matrix.shape[1]), matrix.shape))
     errors = np.vstack(
-        [np.abs(drift) + noise(x, sizes, jacobian), np.abs(dynamics.laws) @ np.abs(x) * 1e-15]
+        [np.abs(drift) + noise(x, sizes, jacobian), np.abs(dynamics.laws) @ np.abs(x) * ROUNDING]
     )
     doubt = (np.abs(inverse) @ (errors.T / rows)[:, :, None])[:, :n, 0].T * (x != 0)
     scale = dynamics.scale(x)
     doubt = np.fmin(doubt, _WIDEST_DOUBT * scale)
     smallest = np.linalg.svd(scaled_jacobians(dynamics, x), compute_uv=False).min(axis=1, initial=1)
-    return doubt, (smallest < _SINGULAR) | (doubt > 1e-10 * scale).any(axis=0)
+    return doubt, (smallest < _SINGULAR) | (doubt > _IN_DOUBT * scale).any(axis=0)
 
 
 def scaled_jacobians(dynamics: Dynamics, x: Array) -> Array:
     """[lane, row, direction] within the conserved totals, each row over the size of its terms."""
     n = dynamics.count
-    jacobian = np.nan_to_num(dynamics.local(x)[2], posinf=1e100, neginf=-1e100)
+    jacobian = np.nan_to_num(dynamics.local(x)[2], posinf=_STEEP, neginf=-_STEEP)
     sizes = dynamics.calculus.jacobian_size(dynamics.params, x).reshape(n, n, -1).sum(axis=1)
-    rows = np.nan_to_num(sizes, posinf=1e100)[:, None, :] + 1e-300
+    rows = np.nan_to_num(sizes, posinf=_STEEP)[:, None, :] + TINY
     return np.clip(jacobian / rows, -2, 2).transpose(2, 0, 1) @ dynamics.basis
 
 
-def is_mirage(dynamics: Dynamics, x: Array) -> Mask:
+def is_mirage(dynamics: Dynamics, x: Array, params: Array | None = None) -> Mask:
     """Far away, or where exp or tanh has flattened out, a field that only tends to zero rounds to
     it. Such points are no equilibria."""
-    mirage = np.abs(x).max(axis=0, initial=0) > 1e7 * dynamics.constants().max(
-        initial=dynamics.size
-    )
-    values = {**dynamics.setting.params, **dict(zip(dynamics.model.states, x, strict=True))}
+    params = dynamics.params if params is None else params
+    largest = max(dynamics.constants().max(), np.abs(params).max(initial=dynamics.size))
+    mirage = np.abs(x).max(axis=0, initial=0) > _FAR_AWAY * largest
+    values = dict(zip((*dynamics.model.params, *dynamics.model.states), (*params, *x), strict=True))
     for node in _saturating(dynamics.model):
         flat = np.abs(evaluate(node.args[0], values)) > _FLAT_BEYOND[node.op]
         mirage |= flat & (x != 0).all(axis=0)
@@ -154,7 +172,7 @@ def _polished(dynamics: Dynamics, x: Array, singular: Mask) -> Array:
     drift, _, jacobian = dynamics.local(x)
     excess = dynamics.laws @ x - dynamics.totals[:, None]
     step = newton_step(dynamics, Starts.plain(x, x == 0), drift, jacobian, excess)
-    x = np.where(~singular & (np.abs(step) <= 1e-6 * np.abs(x)).all(axis=0), x + step, x)
+    x = np.where(~singular & (np.abs(step) <= _LAST_STEP * np.abs(x)).all(axis=0), x + step, x)
     for law, total in zip(dynamics.laws, dynamics.totals, strict=True):
         members = law[:, None] * x != 0
         x = np.where(members & (members.sum(axis=0) == 1), total / law[:, None], x)
@@ -165,9 +183,9 @@ def persists(dynamics: Dynamics, x: Array, directions: Array) -> Mask:
     """Whether equilibria are still found a short and a longer way from each `x` along its
     direction, on either side. From an isolated one, Newton's method comes back."""
     count = x.shape[1]
-    lengths = np.array([0.02, 0.05, -0.02, -0.05])[:, None] * dynamics.scale(x)
+    lengths = _PROBES[:, None] * dynamics.scale(x)
     moves = directions[:, None, :] / np.abs(directions).max(axis=0) * lengths
-    moves[np.abs(moves) < 1e-9 * np.abs(lengths)] = 0.0
+    moves[np.abs(moves) < _SAME * np.abs(lengths)] = 0.0
     ends, solved = newton(
         dynamics, Starts.plain((x[:, None, :] + moves).reshape(len(x), -1)), 16, shortest=True
     )

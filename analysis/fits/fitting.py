@@ -14,15 +14,23 @@ from analysis.fits.prediction import Predictor
 from models.arithmetic import Array, Mask
 from models.errors import Notice, Refusal
 from solvers.layout import TOLERANCE
-from solvers.runtime.deadline import Deadline
 
 DEFAULT_STARTS = 6
 _SCREENED = 64  # random points, of which the best become the further starts
 _MOST_EVALUATIONS = 200
 _MOST_RESUMPTIONS = 4
-_SAME = 0.01
+_DECADES = 10.0 ** np.r_[-14:-1, 2:15]
+_FOR_THE_SEARCH = 0.8  # of the time: the rest is for the intervals
+_SAME = 0.01  # of each value: a search that comes this near to a known optimum is stopped
+_NO_GAIN, _NO_MOVE = 1e-10, 1e-9  # relative, in the objective and in the values
+_EXACT = 1e-12  # of each datum
+_EQUALLY_GOOD = 1e-7  # of the objective
 _FAILED = 1e30  # the residual where the model has no solution
-_SINGULAR = 1e-6
+_SINGULAR = 1e-6  # of the scaled Jacobian: no better than the runs that it was made from
+_IDLE = 1e-9  # of the fitted values: all that doubling a value changes them by, if it has no effect
+_INVOLVED = 0.01  # a value's part in a direction along which the fit does not change
+_LEAST_MEAN = 1e-12  # keeps Poisson's weights finite
+_AT_BOUND = 1e-7  # of a value's size
 _TANGLED = 0.995  # a correlation beyond which two values cannot be told apart
 
 
@@ -53,6 +61,7 @@ class Fitter:
         self.loss, self.data = LOSSES[loss], predictor.data.values
         self.given = np.array([knob.value for knob in predictor.free])
         self._optima: list[Array] = []
+        self._units: dict[bytes, Array] = {}  # by result, the sizes of the values that it began at
         self.sizes = np.where(self.given == 0, 1.0, np.abs(self.given))
 
     def _residuals(self, model: Array) -> Array:
@@ -60,68 +69,97 @@ class Fitter:
             np.nan_to_num(self.loss.residual(model, self.data), nan=_FAILED), -_FAILED, _FAILED
         )
 
+    def _misfits(self, points: Array) -> Array:
+        every = (self._residuals(self.predict.at_last_resolution(x)) for x in points)
+        return np.array([residuals @ residuals for residuals in every])
+
+    def _drawn_round(self, centre: Array) -> Array:
+        predict, random = self.predict, np.random.default_rng(0)
+        shape = (_SCREENED, len(centre))
+        flipped = (predict.low < 0) & (random.random(shape) < 0.25)
+        factors = 30.0 ** (random.uniform(-1, 1, shape) * random.uniform(0.3, 1, (_SCREENED, 1)))
+        sizes = np.where(centre == 0, 1.0, centre)
+        return np.clip(np.where(flipped, -1, 1) * sizes * factors, predict.low, predict.high)
+
     def starts(self, count: int) -> Array:
-        """The given values, then the best of many drawn within a factor of 30 of them."""
+        """The given values, then the best of many drawn within a factor of 30 of them. If none of
+        those beats a flat line, the values may be off by powers of ten, which are tried too."""
         if count == 1:
             return self.given[None, :]
-        predict, random = self.predict, np.random.default_rng(0)
-        shape = (_SCREENED, len(self.given))
-        signs = np.where((predict.low < 0) & (random.random(shape) < 0.25), -1, 1) * np.where(
-            self.given < 0, -1, 1
-        )
-        factors = 30.0 ** (random.uniform(-1, 1, shape) * random.uniform(0.3, 1, (_SCREENED, 1)))
-        drawn = np.clip(signs * self.sizes * factors, predict.low, predict.high)
+        predict = self.predict
         predict(self.given)
-        misfits = [(self._residuals(predict.at_last_resolution(x)) ** 2).sum() for x in drawn]
+        drawn = self._drawn_round(self.given)
+        misfits, flat = self._misfits(drawn), np.empty(len(self.data))
+        for rows in predict.series.values():
+            flat[rows] = self.data[rows].mean() if rows.any() else 0.0
+        if not misfits.min() < (self._residuals(flat) ** 2).sum():
+            powers = _DECADES[:, None, None] ** np.eye(len(self.given))
+            far = np.clip(
+                self.given * powers.reshape(-1, len(self.given)), predict.low, predict.high
+            )
+            best = far[self._misfits(far).argmin()]
+            further = np.vstack([best, self._drawn_round(best)])
+            drawn, misfits = np.vstack([drawn, further]), np.append(misfits, self._misfits(further))
         return np.vstack([self.given, drawn[np.argsort(misfits)[: count - 1]]])
 
     def descend(self, start: Array) -> tuple[float, Array, bool]:
         """The objective, the values, and whether the search converged. A search keeps the sub-steps
         of its start, and is resumed with more if they prove too few where it ends."""
         self.predict(start)
+        units = np.where(
+            start == 0, np.where(self.given == 0, 1.0, np.abs(self.given)), np.abs(start)
+        )
         for _ in range(_MOST_RESUMPTIONS):
-            start, model, converged = self._search(start)
+            start, model, converged = self._search(start, units)
             checked = self.predict(start)
             if np.abs(checked - model).max() <= TOLERANCE * np.abs(checked).max():
                 break
             converged = False
+        self._units[start.tobytes()] = units
         self._optima += [start] * converged
         return float((self._residuals(checked) ** 2).sum()), start, converged
 
-    def _stop_if_known(self, x: Array) -> None:
+    def _is_known(self, x: Array) -> bool:
         """A search that comes this near to an optimum already found would only find it again."""
-        if any((np.abs(x - known) <= _SAME * np.abs(known)).all() for known in self._optima):
-            raise StopIteration
+        return any((np.abs(x - known) <= _SAME * np.abs(known)).all() for known in self._optima)
 
-    def _search(self, start: Array) -> tuple[Array, Array, bool]:
+    def _search(self, start: Array, units: Array) -> tuple[Array, Array, bool]:
+        """In units of the start: SciPy moves a value within 1e-10 of a bound, whatever its size."""
         predict, model = self.predict, np.empty(0)
 
-        def residuals(x: Array) -> Array:
+        def residuals(z: Array) -> Array:
             nonlocal model
-            model = predict.at_last_resolution(x)
+            model = predict.at_last_resolution(self._within(z * units))
             return self._residuals(model)
 
-        def jacobian(x: Array) -> Array:  # always asked for at the point last evaluated
-            return np.nan_to_num(self.loss.slope(model, self.data))[:, None] * predict.slopes(
-                x, self.sizes, model
-            )
+        def jacobian(z: Array) -> Array:  # always asked for at the point last evaluated
+            slopes = predict.slopes(self._within(z * units), units, model) * units
+            return np.nan_to_num(self.loss.slope(model, self.data))[:, None] * slopes
 
+        def stop_early(z: Array) -> None:
+            if self._is_exact(model) or self._is_known(z * units):
+                raise StopIteration
+
+        bounds = predict.low / units, predict.high / units
         done = least_squares(
-            residuals,
-            start,
-            jacobian,
-            (predict.low, predict.high),
-            x_scale="jac",
-            ftol=1e-10,
-            xtol=1e-9,
-            gtol=None,
-            max_nfev=_MOST_EVALUATIONS,
-            callback=self._stop_if_known,
-        )
-        return done.x, predict.at_last_resolution(done.x), done.status > 0
+            residuals, start / units, jacobian, bounds, x_scale="jac", ftol=_NO_GAIN, xtol=_NO_MOVE,
+            gtol=None, max_nfev=_MOST_EVALUATIONS, callback=stop_early,
+        )  # fmt: skip
+        x = self._within(done.x * units)
+        model = predict.at_last_resolution(x)
+        return x, model, done.status > 0 or self._is_exact(model, TOLERANCE)
+
+    def _within(self, x: Array) -> Array:
+        return np.clip(x, self.predict.low, self.predict.high)
+
+    def _is_exact(self, model: Array, error: float = _EXACT) -> bool:
+        """Data with no noise leave a misfit that only the runs' own error keeps from zero."""
+        return bool((np.abs(model - self.data) <= error * np.abs(self.data)).all())
 
     def fit(self, count: int, only: int | None) -> Fit:
         """From `count` starts, or from the one with the index `only`."""
+        whole = self.predict.deadline
+        self.predict.deadline = whole.part(_FOR_THE_SEARCH)
         with np.errstate(all="ignore"):
             starts = self.starts(count if only != 0 else 1)
             starts = starts if only is None else starts[only : only + 1]
@@ -135,10 +173,13 @@ class Fitter:
                 notices.append(Notice("fit_cut_short", {"count": len(results)}))
             least = min(objective for objective, _, _ in results)
             # Of equally good fits, as on a ridge, the first is nearest to what the user gave.
-            objective, x, converged = next(r for r in results if r[0] <= least * (1 + 1e-7))
+            rounding = ((self._residuals(self.data * (1 + TOLERANCE))) ** 2).sum()
+            equal = [r for r in results if r[0] <= least * (1 + _EQUALLY_GOOD) + rounding]
+            objective, x, converged = next((r for r in equal if r[2]), equal[0])
+            self.sizes = self._units[x.tobytes()]
             if objective >= _FAILED**2:
                 raise Refusal("nothing_to_fit", "free")
-            self.predict.deadline = Deadline()
+            self.predict.deadline = whole
             fitted = self.predict(x)
             notices += [*self.predict.notices, *[Notice("fit_unconverged")] * (not converged)]
             estimates, doubts = self._estimates(x, fitted, objective)
@@ -151,18 +192,20 @@ class Fitter:
         predict, spare = self.predict, len(self.data) - len(x)
         poisson = self.kind == "poisson"
         weights = (
-            np.maximum(fitted, 1e-12) ** -0.5 if poisson else self.loss.slope(fitted, self.data)
+            np.maximum(fitted, _LEAST_MEAN) ** -0.5
+            if poisson
+            else self.loss.slope(fitted, self.data)
         )
         jacobian = weights[:, None] * predict.slopes(x, self.sizes)
         lengths = np.linalg.norm(jacobian, axis=0)
-        idle = lengths * np.maximum(np.abs(x), self.sizes) <= 1e-9 * np.linalg.norm(
+        idle = lengths * np.maximum(np.abs(x), self.sizes) <= _IDLE * np.linalg.norm(
             weights * fitted
         )
         _, singular, right = np.linalg.svd(
             np.where(idle, 0.0, jacobian / lengths), full_matrices=False
         )
         flat = singular < _SINGULAR
-        lost = idle | (np.abs(right[flat]) > 0.01).any(axis=0)
+        lost = idle | (np.abs(right[flat]) > _INVOLVED).any(axis=0)
         covariance = right[~flat].T / singular[~flat] ** 2 @ right[~flat]
         variance = 1.0 if poisson else objective / spare if spare else np.nan
         errors = np.where(lost, np.nan, np.sqrt(np.diag(covariance) * variance) / lengths)
@@ -187,7 +230,7 @@ class Fitter:
         tangled = (lost | (correlation > _TANGLED).any(axis=0)) & ~idle
         if tangled.any():
             yield Notice("not_identifiable", {"names": names[tangled].tolist()})
-        edge = np.minimum(x - self.predict.low, self.predict.high - x) <= 1e-7 * self.sizes
+        edge = np.minimum(x - self.predict.low, self.predict.high - x) <= _AT_BOUND * self.sizes
         if (edge & ~idle).any():
             yield Notice("at_bound", {"names": names[edge & ~idle].tolist()})
         if len(self.data) == len(x):

@@ -13,12 +13,16 @@ from models.errors import Notice, Refusal
 from models.matrix import MatrixSetting
 from models.model import Coordinates
 from models.setting import Setting
+from solvers.carrying import follow_to
 from solvers.runtime.deadline import Deadline
-from solvers.simulate import simulate, solve_at
-from solvers.stepping.switches import indicators
+from solvers.simulate import HANDOVERS, simulate, solve_at
 from solvers.stepping.systems import FormulaSystem
 from solvers.tableaux import RK4
 from solvers.trajectory import Options, Trajectory
+
+_STIFF_ERROR, _STIFF_STEPS = 1e-10, 10_000  # far under the change that a nudge makes
+_NUDGE = 1e-5  # of a value: near the cube root of rounding, as suits a central difference
+_SMALLEST = 1e-3  # of its size: what a value near zero is nudged in proportion to
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,28 +81,32 @@ class Predictor:
             if refusal.code not in ("undefined_at_start", "empty_population"):
                 raise
             return np.full(len(self.places), np.nan)
-        self.notices = tuple(notice for notice in self._last.notices if notice.code != "lsoda")
+        self.notices = tuple(
+            notice for notice in self._last.notices if notice.code not in HANDOVERS
+        )
         return self._picked(self._last)
 
     def at_last_resolution(self, x: Array) -> Array:
-        """With the sub-steps of the last call. That is several times quicker, and smooth in `x`."""
+        """With the sub-steps of the last call. That is several times quicker, and smooth in `x`.
+        If RK4 could not solve that one, the long-run kernel runs once, with no second run to check it."""
         setting, last = self._setting(x), self._last
-        if (
-            isinstance(setting, MatrixSetting)
-            or last is None
-            or last.method != "rk4"
-            or indicators(setting.model)
-        ):
+        if isinstance(setting, MatrixSetting) or last is None or setting.model.discrete:
             return self(x)
         self.deadline.check()
-        record = FormulaSystem(setting).march(RK4, self.grid, last.substeps or 1)
+        system, end = FormulaSystem(setting), float(self.grid[-1])
+        if last.method != "rk4":
+            record = follow_to(system, self.grid, _STIFF_ERROR, self.deadline, _STIFF_STEPS)[0]
+        elif len(system.switches(end)) or len(system.knots(end)):
+            return self(x)
+        else:
+            record = system.march(RK4, self.grid, last.substeps or 1)
         return self._picked(replace(last, record=record))
 
     def slopes(self, x: Array, sizes: Array, here: Array | None = None) -> Array:
         """[observation, free value], by central differences within the bounds; or, at half the
         cost, by one-sided ones from the values `here`."""
         columns = []
-        for move in np.diag(1e-5 * np.maximum(np.abs(x), 1e-3 * sizes)):
+        for move in np.diag(_NUDGE * np.maximum(np.abs(x), _SMALLEST * sizes)):
             up, down = np.minimum(x + move, self.high), np.maximum(x - move, self.low)
             if here is not None and (up == x + move).all():
                 down, below = x, here

@@ -173,7 +173,7 @@ class _Chase:
         self._follow(np.flatnonzero(~resting))
         lanes, settled = self.follower.lanes, self.kind == Ending.SETTLES
         crosser = lanes[:, memory.CROSSER].astype(int) - 1
-        impossible = (self.x < 0)[self.dynamics.counted].any(axis=0)
+        impossible = (self.x < 0)[self.dynamics.counted & self.dynamics.moving].any(axis=0)
         self.kind[(crosser >= 0) & (~settled | impossible)] = Ending.COLLAPSES
         counted = self._count(settled)
         found.kind[places], found.x[:, places], found.free[places] = self.kind, self.x, self.free

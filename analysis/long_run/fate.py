@@ -95,7 +95,7 @@ def checked_fate(
         return UNDECIDED  # chaos beside an attractor may be only a long transient
     if ending != Ending.SETTLES:
         return fate
-    if (x < dynamics.low).any() or (x > dynamics.high * (1 + _SAME)).any():
+    if ((x < dynamics.low) | (x > dynamics.high * (1 + _SAME)))[dynamics.moving].any():
         return replace(fate, outcome="infeasible")
     limit = _listed(dynamics, np.where(dynamics.moving, x, 0.0), equilibria)
     if limit.stability == "stable" or not _contradicts(dynamics, limit):

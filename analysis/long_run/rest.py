@@ -12,6 +12,7 @@ import numpy as np
 from analysis.core.dynamics import EPSILON, Dynamics
 from analysis.core.spectrum import Complex
 from analysis.equilibria.newton import Starts, newton, newton_step
+from analysis.equilibria.roots import is_mirage
 from models.arithmetic import Array, Mask
 
 CLOSE = 1e-3  # of its own size, or for a state that goes to zero of its peak
@@ -100,7 +101,8 @@ def find_rest(dynamics: Dynamics, at: Position) -> Rest:
         growth = np.where(faded, 0.0, growth)
     free = found & (growth == 0)
     if free.any():
-        free &= _may_slide(dynamics, at, ends)
+        found &= ~(free & is_mirage(dynamics, ends, at.params))
+        free &= found & _may_slide(dynamics, at, ends)
     return Rest(ends, found, free)
 
 

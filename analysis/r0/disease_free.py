@@ -26,7 +26,7 @@ _FEW = 1e-9  # infected, as a part of the population, at which the risks are com
 @dataclass(frozen=True, eq=False)
 class DiseaseFree:
     """`x` is [state, lane]. Where the uninfected population has no limit to speak of, it is
-    `drifting` and `x` is its start. It is `unmoved` where `x` is the start, for whatever reason."""
+    `drifting` and `x` is its start. It is `unmoved` there, and where nothing happens without infection."""
 
     x: Array
     drifting: Mask
@@ -98,4 +98,5 @@ def disease_free(
     died = np.all(lost, axis=0) if species and not contagion_of(model).pooled else False
     drifting = (found.kind != Ending.SETTLES) | died
     x = np.where(drifting, start, limit)
-    return DiseaseFree(x, drifting, (x == start).all(axis=0))
+    still = ~healthy.local(start, params)[1].any(axis=0)
+    return DiseaseFree(x, drifting, drifting | still)

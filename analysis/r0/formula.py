@@ -21,9 +21,11 @@ from models.text.formulas import parse_formula
 from models.text.lines import Line
 from models.text.scope import Scope
 from models.text.statements import Assignment
+from solvers.runtime.deadline import Deadline
 from solvers.runtime.worker import run_worker
 
 SECONDS_FOR_ALGEBRA = 6
+_SAME_VALUE = 1e-8  # the formula and the matrix round differently
 _MOST_NODES = 1500
 _one_at_a_time = threading.Lock()
 
@@ -52,11 +54,13 @@ def r0_formula(dynamics: Dynamics, found: Reproduction) -> Expr | None:
     absent |= frozenset() if model.autonomous else {TIME}
     solved = not found.from_total and (shares or not len(dynamics.laws))
     for zero in (absent | switched_off,) if found.from_total else (absent, absent | switched_off):
-        with _one_at_a_time:
+        try:
             formula = _formula(model, zero, solved)
+        except TimeoutError:  # it is not cached, since there may be time on another request
+            return None
         if formula is not None:
             value = float(evaluate(formula, {**params, **at}))
-            if math.isclose(value, found.value, rel_tol=1e-8):
+            if math.isclose(value, found.value, rel_tol=_SAME_VALUE):
                 return substitute(formula, {name: symbol(f"{name}_0") for name in at})
     return None
 
@@ -81,14 +85,20 @@ def _formula(model: Model, zero: frozenset[str], solved: bool) -> Expr | None:
     )
     if sum(1 for _ in walk(*problem.conditions, *problem.jacobian)) > _MOST_NODES:
         return None
+    deadline = Deadline()
+    if not _one_at_a_time.acquire(timeout=deadline.left):
+        raise TimeoutError
+    seconds = min(SECONDS_FOR_ALGEBRA, deadline.left)
     try:
-        given = pickle.dumps(problem)
-        return _read(
-            run_worker("analysis.r0.algebra", given, SECONDS_FOR_ALGEBRA).decode(), problem
-        )
+        text = run_worker("analysis.r0.algebra", pickle.dumps(problem), seconds).decode()
+        return _read(text, problem)
     except (RuntimeError, Refusal, RecursionError) as error:
+        if deadline.passed:
+            raise TimeoutError from error
         logging.getLogger(__name__).info("R0 has no formula: %s", error)
         return None
+    finally:
+        _one_at_a_time.release()
 
 
 def _read(text: str, problem: Problem) -> Expr:

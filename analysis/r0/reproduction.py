@@ -100,7 +100,7 @@ def generations(
         local = calculus.local(params, x, time)
     new = infection_slopes(model)[1](params, x, time).T.reshape(-1, len(rows), len(rows))
     if model.discrete and model.coordinates == "shares":
-        new = new / Formulas(model, [calculus.growth])(params, x, time)[0, :, None, None]
+        new = new / calculus.growth_at(params, x, time)[:, None, None]
     jacobian, sizes = (
         every.reshape(n, n, -1)[rows].transpose(2, 0, 1)
         for every in (local[2 * n :], calculus.jacobian_size(params, x, time))

@@ -1,4 +1,4 @@
-"""Sweeps over one or two values, their optimum, and elasticities."""
+"""Sweeps over one or two values, and their optimum."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.knobs import Knob, knobs
+from analysis.core.knobs import Knob
 from analysis.sweeps.outcomes import CATEGORIES, Outcome
 from models.arithmetic import Array, Codes
 from models.errors import Refusal
@@ -21,7 +21,8 @@ from solvers.simulate import table_steps
 _LANES_AT_ONCE = 32_768  # bounds the memory of a large sweep
 _ZOOM_POINTS = {1: 33, 2: 8}  # along each axis: one block of lanes or so
 _ZOOM_ROUNDS = {1: 5, 2: 12}
-_NUDGE = 1e-3  # the relative change from which an elasticity is taken
+_BETTER = 1e-14  # a gain under this part of the value is rounding
+_LEVEL = 1e-11  # a grid that varies less has no top left to find
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,12 +88,12 @@ def best_point(
     for turn in range(_ZOOM_ROUNDS[len(axes)] + 1):
         place = np.unravel_index(np.nanargmax(trusted), trusted.shape)
         top = float(trusted[place])
-        if best is None or top > best.value + 1e-14 * abs(top):
+        if best is None or top > best.value + _BETTER * abs(top):
             best = Best(
                 {axis.name: float(axis.values[i]) for axis, i in zip(grid, place, strict=True)}, top
             )
         at_ends = all(best.at[axis.name] in (axis.values[0], axis.values[-1]) for axis in axes)
-        level = top - np.nanmin(trusted) <= 1e-11 * abs(top)
+        level = top - np.nanmin(trusted) <= _LEVEL * abs(top)
         if deadline is None or level or turn == _ZOOM_ROUNDS[len(axes)] or (at_ends and turn > 1):
             break
         beside = status[tuple(slice(max(i - 1, 0), i + 2) for i in place)]
@@ -120,34 +121,3 @@ def _zoomed(whole: Axis, axis: Axis, index: int, dimensions: int) -> Axis:
             min(values[index] + half, whole.values[-1]),
         )
     return Axis(axis.name, axis.knob, np.linspace(low, high, _ZOOM_POINTS[dimensions]))
-
-
-def elasticities(outcome: Outcome, deadline: Deadline) -> tuple[float, dict[str, float]]:
-    """The outcome, and for each parameter d ln(outcome) / d ln(parameter), the largest first.
-
-    The slope is that of the parabola through three runs, which lie to one side of a value that is
-    at the edge of its range.
-    """
-    every = knobs(outcome.setting, initial=False)
-    moving = [knob for knob in every.values() if knob.value]
-    if outcome.measure in (*CATEGORIES, "curve") or not every:
-        raise Refusal("no_elasticity", "measure", name=outcome.measure)
-    first = next(iter(every.values()))
-    vary = {knob.key: np.full(2 * len(moving) + 1, knob.value) for knob in moving or [first]}
-    offsets = []
-    for index, knob in enumerate(moving):
-        offsets.append(
-            np.array([-1, 1] if knob.value * (1 + _NUDGE) in knob.domain else [-2, -1]) * _NUDGE
-        )
-        vary[knob.key][2 * index : 2 * index + 2] *= 1 + offsets[-1]
-    values, status = outcome.of(vary, deadline)
-    values = np.where(status <= Status.STIFF, values, np.nan)
-    base = float(values[-1])
-    if not base or math.isnan(base):
-        raise Refusal("elasticity_of_nothing", "output")
-    found = dict.fromkeys(every, 0.0)
-    for knob, (a, b), (fa, fb) in zip(
-        moving, offsets, values[:-1].reshape(-1, 2) / base - 1, strict=True
-    ):
-        found[knob.key] = float((fa * b * b - fb * a * a) / (a * b * (b - a)))
-    return base, dict(sorted(found.items(), key=lambda item: -np.nan_to_num(abs(item[1]))))

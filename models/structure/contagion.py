@@ -93,7 +93,7 @@ class _Reader:
             for infector, slope in self.slopes(term).items()
             for part in slope
             if part.number < 0 or not losing
-            for name in self.algebra.carriers(part)
+            for name in self.algebra.carriers(part) | self.algebra.carriers(term) - self.infected
         }
 
     def completed(self) -> frozenset[str] | None:
@@ -223,9 +223,23 @@ class _Reader:
                 share = -loss.term / gain.term / self.algebra.state(member)
                 if not self.algebra.state_part(share) and all(p < 0 for _, p in share.powers):
                     together = gain.summand == loss.summand
+                    if not together and self._is_a_stage(gain, loss):
+                        continue
                     shared = len(gain.term.powers & loss.term.powers)
                     rank = (together, shared, share.equals(Term(1.0)), -len(share.powers))
                     yield (*rank, gain.term.number), gain, member, share
+
+    def _is_a_stage(self, gain: Piece, loss: Piece) -> bool:
+        """Whether `gain` is only the step from another stage, and `loss` death by crowding."""
+        name, state = gain.state, self.algebra.state
+        for earlier in self.slopes(gain.term).keys() - {name}:
+            crowding = loss.term * state(name) / state(earlier)
+            crowded = any(x.term.equals(crowding) for x in self.pieces[name])
+            if crowded and (earlier, name) in transfers_of(self.model).links:
+                return True
+            if any(x.term.equals(-gain.term) for x in self.pieces[earlier]):
+                return True
+        return False
 
     def _with_pool(self, pieces: list[Piece], chosen: dict[Piece, Term], share: Term) -> set[Piece]:
         """The terms T that come with −T·x·share for an infected x, and with that for any x."""

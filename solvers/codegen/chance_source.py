@@ -9,7 +9,9 @@ from __future__ import annotations
 import functools
 from collections.abc import Sequence
 
-from models.model import Flow, Model
+from models.model import Model
+from models.structure.contagion import contagion_of
+from models.structure.events import events_of
 from solvers.codegen.emit import Emitter, indented
 from solvers.codegen.kernel import Kernel
 from solvers.codegen.run_source import prelude, state_names
@@ -89,9 +91,11 @@ def _variable(model: Model, state: str) -> str:
 
 def _rates(emitter: Emitter, model: Model) -> list[str]:
     """r0, r1…: nobody leaves an empty state. A rate that is negative or undefined stops the run."""
-    values = emitter.formulas([flow.rate for flow in model.flows], "t", state_names(model))
+    values = emitter.formulas(
+        [flow.rate for flow in events_of(model).flows], "t", state_names(model)
+    )
     lines = emitter.take()
-    for index, (flow, value) in enumerate(zip(model.flows, values, strict=True)):
+    for index, (flow, value) in enumerate(zip(events_of(model).flows, values, strict=True)):
         open_ = (
             f"where({_variable(model, flow.source)} > 0.5, {value}, 0.0)" if flow.source else value
         )
@@ -104,51 +108,55 @@ def _rates(emitter: Emitter, model: Model) -> list[str]:
     return lines
 
 
-def _moves(model: Model, flow: Flow, amount: str) -> list[str]:
-    lines = [f"{_variable(model, flow.source)} -= {amount}"] if flow.source else []
-    lines += [f"{_variable(model, flow.target)} += {amount}"] if flow.target else []
-    infects = flow.target in model.infected and flow.source not in model.infected
-    return lines + [f"infections += {amount}"] * infects
+def _moves(emitter: Emitter, index: int, hosts: tuple[str, ...]) -> list[str]:
+    """What `k` events of a flow do. Whoever joins the infected `hosts` from outside is a case."""
+    model, events = emitter.model, events_of(emitter.model)
+    flow = events.flows[index]
+    lines = [f"{_variable(model, flow.source)} -= k"] if flow.source else []
+    gaining = filter(None, (flow.target, *events.counted_in[index]))
+    lines += [f"{_variable(model, name)} += k" for name in gaining]
+    infects = flow.target in hosts and flow.source not in contagion_of(model).infected
+    return lines + ["infections += k"] * infects
 
 
-def _gillespie(emitter: Emitter, model: Model) -> str:
-    last = len(model.flows) - 1
+def _gillespie(emitter: Emitter, model: Model, hosts: tuple[str, ...]) -> str:
+    last = len(events_of(model).flows) - 1
     sums = ["s0 = r0", *(f"s{k} = s{k - 1} + r{k}" for k in range(1, last + 1))]
     choice = []
-    for k, flow in enumerate(model.flows):
+    for k in range(last + 1):
         # Arithmetic and not a branch, which the processor could only guess at.
         choice.append(
             f"k = where(({f's{k - 1}' if k else '0.0'} <= pick) & (pick < s{k}), 1.0, 0.0)"
         )
-        choice += _moves(model, flow, "k")
+        choice += _moves(emitter, k, hosts)
     return _GILLESPIE.format(
         rates="\n".join(_rates(emitter, model) + sums), total=f"s{last}", choice=indented(choice, 1)
     )
 
 
-def _leap(emitter: Emitter, model: Model) -> str:
+def _leap(emitter: Emitter, model: Model, hosts: tuple[str, ...]) -> str:
     """Rates are taken halfway along the mean path, so the mean is right to second order. No flow
     takes more than its source holds, so no count turns negative."""
     rates, pace, halfway = _rates(emitter, model), ["pace = 0.0"], []
     for name, y in zip(model.states, state_names(model), strict=True):
         signs = [
             (k, "+" if flow.target == name else "-")
-            for k, flow in enumerate(model.flows)
+            for k, flow in enumerate(events_of(model).flows)
             if name in (flow.source, flow.target)
         ]
         pace += [
-            f"own = ({' + '.join(f'r{k}' for k, _ in signs)}) / where({y} > 1.0, {y}, 1.0)",
+            f"own = ({' + '.join(f'r{k}' for k, _ in signs) or '0.0'}) / where({y} > 1.0, {y}, 1.0)",
             "pace = where(own > pace, own, pace)",
         ]
         halfway.append(
             f"m{y} = {y} + 0.5 * h * (0.0 {' '.join(f'{sign} r{k}' for k, sign in signs)})"
         )
     middle = emitter.formulas(
-        [flow.rate for flow in model.flows], "t", [f"m{y}" for y in state_names(model)]
+        [flow.rate for flow in events_of(model).flows], "t", [f"m{y}" for y in state_names(model)]
     )
     halfway += emitter.take()
     events = []
-    for index, (flow, rate) in enumerate(zip(model.flows, middle, strict=True)):
+    for index, (flow, rate) in enumerate(zip(events_of(model).flows, middle, strict=True)):
         # A state at zero has only a fraction of an individual halfway, which must start nothing.
         events.append(
             _EVENTS.format(rate=f"where(r{index} > 0.0, {rate}, 0.0)" if model.autonomous else rate)
@@ -156,7 +164,7 @@ def _leap(emitter: Emitter, model: Model) -> str:
         if flow.source:
             source = _variable(model, flow.source)
             events.append(f"k = where(k < {source}, k, {source})")
-        events += _moves(model, flow, "k")
+        events += _moves(emitter, index, hosts)
     parts: dict[str, Sequence[str]] = {
         "rates": rates,
         "pace": pace,
@@ -164,15 +172,21 @@ def _leap(emitter: Emitter, model: Model) -> str:
         "events": events,
     }
     return _LEAP.format(
-        flows=len(model.flows), leap=LEAP, **{key: "\n".join(lines) for key, lines in parts.items()}
+        flows=len(events_of(model).flows),
+        leap=LEAP,
+        **{key: "\n".join(lines) for key, lines in parts.items()},
     )
 
 
 @functools.lru_cache(maxsize=32)
-def chance_kernel(model: Model, exact: bool) -> tuple[Kernel, int]:
-    """The kernel, and roughly the operations in one event or leap."""
+def chance_kernel(
+    model: Model, exact: bool, hosts: tuple[str, ...] | None = None
+) -> tuple[Kernel, int]:
+    """The kernel, and roughly the operations in one event or leap. It counts the cases among `hosts`."""
     emitter, states = Emitter(model), state_names(model)
-    body = (_gillespie if exact else _leap)(emitter, model).splitlines()
+    body = (_gillespie if exact else _leap)(
+        emitter, model, model.infected if hosts is None else hosts
+    ).splitlines()
     kept = list(enumerate([*states, *EXTRAS]))
     source = _FRAME.format(
         load=indented(prelude(emitter) + [f"{name} = state[{i}]" for i, name in kept], 1),

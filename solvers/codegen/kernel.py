@@ -14,6 +14,7 @@ from models.errors import Refusal
 from models.quotas import MAX_SECONDS
 from solvers.jit import compile_queue
 from solvers.jit.machine_code import ENTRY, MachineCode
+from solvers.runtime.deadline import Deadline
 
 # Work is counted in operations, so that what a run does never depends on the clock. These turn
 # a count into rough seconds, only to decide whether to wait for the compiler or to refuse.
@@ -91,11 +92,10 @@ class Kernel:
                 raise RuntimeError("the compiled path was demanded, and is not available")
             return code
         compiling = _SECONDS_TO_COMPILE + _SECONDS_TO_COMPILE_A_LINE * self._lines
-        code = None
-        if compiled_seconds <= MAX_SECONDS:
-            code = self.compiled(
-                MAX_SECONDS if interpreted_seconds > compiling else 0.0, interpreted_seconds
-            )
-        if code is None and interpreted_seconds > MAX_SECONDS:
+        code, deadline = None, Deadline()
+        if compiled_seconds <= deadline.left:
+            wait = deadline.left if interpreted_seconds > compiling else 0.0
+            code = self.compiled(wait, interpreted_seconds)
+        if code is None and interpreted_seconds > deadline.left:
             raise Refusal("too_much_work", limit=MAX_SECONDS)
         return code

@@ -222,10 +222,10 @@ class _Runner:
             compiled += grid.segments * _SAMPLE * max(count, 4 * LANES)
         alone = count * (_HARD_RUN_ALONE if rung else work * _FLOAT_OPERATION)
         forced = self.options.compiled
-        if forced is None and min(on_numpy, alone) > self.task.deadline.seconds > compiled:
-            code = self.task.lanes.kernel.compiled(self.task.deadline.seconds)
+        if forced is None and min(on_numpy, alone) > self.task.deadline.left > compiled:
+            code = self.task.lanes.kernel.compiled(self.task.deadline.left)
         else:
-            seconds = min(on_numpy, alone, self.task.deadline.seconds)
+            seconds = min(on_numpy, alone, self.task.deadline.left)
             code = self.task.lanes.kernel.choose(forced, seconds, min(compiled, seconds))
         first_forced = rung == 0 and forced is not None
         return code, first_forced or (on_numpy if code is None else compiled) <= alone

@@ -67,7 +67,7 @@ class Follower:
         self.cost = self.tape.cost * (_GENERATION if model.discrete else 1)
         rows = step.at_row(memory.LANE_ROWS, self.n)
         self.lanes = np.hstack([np.zeros((start.shape[1], rows)), params.T, (self.laws @ start).T])
-        self.code = long_run_kernel().compiled(deadline.left)
+        self.code = long_run_kernel().compiled(deadline.left / 2)
         with np.errstate(all="ignore"):
             sizes = np.fmax(np.log(np.abs(start)), wide.LOG_OF_ZERO)
             far = (np.abs(sizes) >= wide.GRAIN) & (start != 0)

@@ -76,6 +76,7 @@ _LONGEST_TIME = 1e250
 _IN_THE_NOISE = 30.0  # a change of so few roundings is no change
 _TELLING = 0.01  # of the time so far: that nothing changes in a shorter step means little
 _FLOW_PATIENCE = 4.0  # steps, each up to five times the last
+_TOO_FAST = 2e-3  # a generation: a map that was followed as a flow is iterated again
 _CROSSING = 1e-7  # how closely, as a part of the time, a bounded state's passing zero is located
 _OFF_SURFACE = 1e-15  # of its terms: a total that is out by less is only rounded
 _BELOW_FLOATS = -640.0  # the logarithm of 1e-278
@@ -197,6 +198,8 @@ def _accept(code: Integers, own: Floats, r: Floats, w: Floats, tolerance: float,
             r[spare] = -r[spare] if own[CROSSER] == 0.0 else r[spare]
         _store(own, n, i, r[spare], r[spare + 1], h)
         still = abs(y) <= tolerance + noise
+        if abs(own[at_row(RATE, n) + i]) > _TOO_FAST and not (still or _is_gone(own, n, i)):
+            own[GLIDING] = 0.0
         quiet = quiet and (still or _is_gone(own, n, i) or own[at_row(COUNTER, n) + i] != 0.0)
     own[TIME] += h
     own[LONGEST], own[FAILS] = max(own[LONGEST], h), 0.0

@@ -154,7 +154,9 @@ def _run(
         rows = times[done : np.searchsorted(times, resume, side="right")]
         grid = np.concatenate([[begin], np.clip(rows, begin, max(begin, end)), [max(begin, end)]])
         inner = knots[(knots > begin + _APART * end) & (knots < end)]
-        whole = np.sort(np.append(grid, inner))
+        whole = np.union1d(grid, inner)
+        if len(inner):  # LSODA cannot stop twice at what is the same time
+            whole = whole[np.diff(whole, append=np.inf) > _APART * end]
         piece, stop = _piece(guard, state, whole, rtol, atol, bool(len(inner)))
         places = np.searchsorted(whole, grid[1:-1])
         new = piece[places[places < len(piece)]]

@@ -13,11 +13,15 @@ from models.errors import Notice, Refusal
 from models.expr import TIME
 from models.quotas import MAX_CHANCE_CELLS
 from models.setting import Setting
+from models.structure.contagion import contagion_of
+from models.structure.events import counted_hosts, events_of
+from models.structure.transfers import counters_of
 from solvers.codegen.chance_source import EXTRAS, LEAP, chance_kernel
 from solvers.codegen.kernel import SECONDS_PER_INTERPRETED_OPERATION
 from solvers.codegen.run_source import record_kernel
 from solvers.runtime.deadline import Deadline
 from solvers.simulate import simulate, table_times
+from solvers.stepping.pulses import find_knots
 from solvers.stepping.switches import find_switches
 from solvers.trajectory import Options, Trajectory
 
@@ -25,8 +29,8 @@ MOST_EXACT_EVENTS = 100_000  # expected in one run; beyond this, leaps are taken
 _OVERRUN = 3  # a run with this many times the events allowed for goes on in leaps
 _DRAWS = 2048  # random numbers handed to a kernel at a time
 _FORCING_STEPS = 2000  # within each of which a rate that depends on time is held
+_BETWEEN_KNOTS = 8
 _LARGEST_COUNT = 1e15  # floats count exactly up to 9e15
-_MINOR = 0.1  # an outbreak that infects less than this part of the population died out early
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,7 @@ class Batch:
 @dataclass(frozen=True, eq=False)
 class ChanceRuns:
     """`paths` is [column, run, time], and `expected` the deterministic run from the same start.
-    `sizes` counts all who were ever infected, or else the final population."""
+    `sizes` counts the cases among the `hosts`, or else the final population."""
 
     method: str
     expected: Trajectory
@@ -57,13 +61,20 @@ class ChanceRuns:
     sizes: Array
     died_early: Mask
     notices: tuple[Notice, ...]
+    hosts: tuple[str, ...] = ()
 
 
 def chance_runs(
-    setting: Setting, options: Options, batch: Batch, algorithm: str, deadline: Deadline
+    setting: Setting,
+    options: Options,
+    batch: Batch,
+    algorithm: str,
+    deadline: Deadline,
+    minor: float = np.inf,
 ) -> ChanceRuns:
+    """An infection that ends with fewer than `minor` new cases has died out early."""
     model = setting.model
-    setting, notices = _whole_individuals(setting)
+    setting, notices = whole_individuals(setting)
     expected = simulate(setting, Options(options.steps), deadline)
     batch.check_size(len(expected.times), len(expected.columns))
     with np.errstate(all="ignore"):
@@ -84,20 +95,26 @@ def chance_runs(
             rows = record_kernel(model).on_numpy(runner.params)(expected.times, states)
             for row in range(len(states), len(paths)):
                 paths[row] = rows[row]
-    watched = [model.states.index(name) for name in model.infected or model.states]
-    first, last = (states[watched, :, at].sum(axis=0) for at in (0, -1))
-    died_early = (last == 0) & (infections < _MINOR * sum(setting.initial.values()))
+    population = [name for name in model.states if name not in counters_of(model)]
+    watched = contagion_of(model).infected if model.infected else population
+    left = states[np.isin(model.states, watched), :, -1].sum(axis=0)
+    died_early = (left == 0) & (infections < max(minor, 1))
+    if apart := events_of(model).apart:
+        notices.append(Notice("counter_apart", {"name": apart[0]}))
     if runner.leapt:
         notices.append(Notice("late_leaps" if exact else "leaps"))
     notices += [Notice("rates_held")] * (exact and not model.autonomous)
-    sizes = first + infections if model.infected else last
+    sizes = sum(setting.initial[x] for x in runner.hosts) + infections if model.infected else left
     method = "tau_leaping" if runner.leapt else "gillespie"
-    return ChanceRuns(method, expected, paths, sizes, died_early, (*model.notices, *notices))
+    return ChanceRuns(
+        method, expected, paths, sizes, died_early, (*model.notices, *notices), runner.hosts
+    )
 
 
-def _whole_individuals(setting: Setting) -> tuple[Setting, list[Notice]]:
+def whole_individuals(setting: Setting) -> tuple[Setting, list[Notice]]:
     model = setting.model
     flowing = {name for flow in model.flows for name in (flow.source, flow.target)}
+    flowing.update(*events_of(model).counted_in)
     for name in model.states:
         if name not in flowing:
             raise Refusal("needs_flows", "model", name=name)
@@ -131,7 +148,8 @@ def _workload(setting: Setting, deadline: Deadline) -> tuple[float, float]:
         for flow, rate in zip(model.flows, rates, strict=True)
     ]
     paces = [
-        sum(
+        0 * count
+        + sum(
             rate
             for flow, rate in zip(model.flows, rates, strict=True)
             if name in (flow.source, flow.target)
@@ -144,6 +162,11 @@ def _workload(setting: Setting, deadline: Deadline) -> tuple[float, float]:
     )
 
 
+def _finely(knots: Array) -> Array:
+    """A rate that is held needs far more times across a pulse than a method of order four."""
+    return np.linspace(knots[:-1], knots[1:], _BETWEEN_KNOTS + 1).ravel()
+
+
 class _Runner:
     """Each run is exact for its first `most_exact` events. One that strays far from the
     deterministic run, as prey do once their predators are gone, may need billions more."""
@@ -152,7 +175,7 @@ class _Runner:
         self, setting: Setting, times: Array, most_exact: float, deadline: Deadline
     ) -> None:
         self.setting, self.most_exact, self.deadline = setting, most_exact, deadline
-        self.leapt = False
+        self.leapt, self.hosts = False, counted_hosts(setting)
         self.params = np.array([*setting.params.values()])
         self.start = np.array([*setting.initial.values(), *[0.0] * len(EXTRAS)])
         self.grid = times
@@ -160,14 +183,16 @@ class _Runner:
             fine = np.union1d(
                 table_times(setting.t_end, _FORCING_STEPS), find_switches(setting, setting.t_end)
             )
-            self.grid = np.union1d(times, fine)
+            self.grid = np.union1d(
+                times, np.append(fine, _finely(find_knots(setting, setting.t_end)))
+            )
         self.rows = slice(None) if self.grid is times else np.searchsorted(self.grid, times)
         self.out = np.empty((len(setting.initial), len(self.grid)))
         self.out[:, 0] = self.start[: len(self.out)]
         self.may_compile = True
 
     def prepare(self, steps: float, compiled: bool | None) -> None:
-        kernel, operations = chance_kernel(self.setting.model, self.most_exact > 0)
+        kernel, operations = chance_kernel(self.setting.model, self.most_exact > 0, self.hosts)
         seconds = steps * operations * 2 * SECONDS_PER_INTERPRETED_OPERATION
         kernel.choose(compiled, seconds, seconds / 60)  # waits for the compiler, if that pays
         self.may_compile = compiled is not False
@@ -185,7 +210,7 @@ class _Runner:
             )
             at = self._call(exact, state, at, first, random.random(_DRAWS) if exact else first)
             if fault := int(state[-1]):
-                flow = self.setting.model.flows[fault - 1]
+                flow = events_of(self.setting.model).flows[fault - 1]
                 name = f"{flow.source or ''} -> {flow.target or ''}".strip()
                 raise Refusal(
                     "bad_rate", "model", name=name, time=float(state[extra + EXTRAS.index("now")])
@@ -194,7 +219,7 @@ class _Runner:
 
     def _call(self, exact: bool, state: Array, at: int, first: Array, second: Array) -> int:
         count = len(self.grid)
-        kernel, _ = chance_kernel(self.setting.model, exact)
+        kernel, _ = chance_kernel(self.setting.model, exact, self.hosts)
         if code := self.may_compile and kernel.compiled():
             return code(
                 self.params, state, self.grid, count, at, first, second, len(first), self.out

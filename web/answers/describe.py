@@ -10,6 +10,7 @@ from models.latex import latex, name_latex, typeset
 from models.matrix import POPULATION_SIZE, make_matrix_setting
 from models.model import FRACTION, NONNEGATIVE, POSITIVE, Domain, MatrixModel, Model
 from models.setting import make_setting
+from models.structure.contagion import likely_infected
 from web.figures.style import colours
 from web.wording import say, warnings_json
 
@@ -66,6 +67,7 @@ def _names(entry: CatalogEntry, model: Model, language: str) -> Json:
         "source": model.source,
         "coordinates": model.coordinates,
         "infected": model.infected,
+        "likely_infected": likely_infected(model) if entry.id is None else [],
         "autonomous": model.autonomous,
         "params": [
             _quantity(entry, name, value, model.domain(name), language)
@@ -89,6 +91,7 @@ def _matrix_names(entry: CatalogEntry, model: MatrixModel, language: str) -> Jso
         "source": None,
         "coordinates": "counts",
         "infected": [],
+        "likely_infected": [],
         "autonomous": True,
         "params": [_quantity(entry, name, None, domains[name], language) for name in domains],
         "states": [_quantity(entry, model.letter, None, NONNEGATIVE, language)],
@@ -144,7 +147,9 @@ def _plot(entry: CatalogEntry, name: str, plot: Plot, language: str) -> Json:
     if isinstance(model, MatrixModel):
         has_shares = not (plot.y or model.chain)
     else:
-        has_shares = bool(model.groups and not plot.formula) and set(plot.y) <= set(model.groups)
+        has_shares = (
+            bool(model.groups) and plot.kind == "lines" and set(plot.y) <= set(model.groups)
+        )
     return {
         "id": name,
         "title": plot.title.get(language) or say("labels", f"plot_{name}", language),

@@ -127,7 +127,7 @@ def _unsettled(entry: CatalogEntry, report: Report, r0: float | None, language: 
 def _restless(report: Report) -> str:
     verdicts = {(point.stability, point.kind) for point in report.equilibria}
     if report.fate.ending == Ending.UNDECIDED:
-        return "undecided"
+        return "undecided" if verdicts else "no_equilibrium"
     if ("neutral", "centre") in verdicts:
         return "cycles"
     if verdicts and all(stability == "unstable" for stability, _ in verdicts):

@@ -13,7 +13,7 @@ import orjson
 from models.arithmetic import Array
 from models.catalog import CatalogEntry, Plot
 from models.errors import unknown
-from models.model import Coordinates, MatrixModel
+from models.model import Coordinates, MatrixModel, Model
 from solvers.trajectory import Trajectory
 from web.figures import style
 from web.figures.style import Figure, Values
@@ -51,6 +51,8 @@ def run_figure(view: View, result: Trajectory) -> Figure:
     names = view.plot.y or result.layout.groups
     if not names:
         names = result.columns if isinstance(model, MatrixModel) else model.states
+    elif isinstance(model, Model) and not view.plot.y and view.coordinates == "counts":
+        names = tuple(dict.fromkeys([*names, *model.states]))  # a counter is in no group
     if view.extra and view.plot.x == "t":
         names = tuple(dict.fromkeys([*names, *view.extra]))
     series = [result.column(name, view.coordinates) for name in names]
@@ -121,6 +123,18 @@ def lyapunov_figure(view: View, times: Array, values: Array) -> Figure:
     trace = style.line("V − V*", (times, series[0]), style.PALETTE["indigo"])
     xaxis = style.axis(time_title(view.entry, view.language))
     return {"data": [trace], "layout": style.layout(view.language, xaxis, yaxis)}
+
+
+def reproduction_figure(view: View, times: Array, values: Array) -> Figure:
+    series, yaxis = [values], style.axis("R(t)", rangemode="tozero")
+    if view.log:
+        series, yaxis = _logarithmic(series, yaxis)
+    curve = style.line("R(t)", (times, series[0]), style.PALETTE["red"]) | {"meta": "R(t)"}
+    threshold = style.line("R = 1", (times[[0, -1]], np.ones(2)), style.PALETTE["grey"], width=1.5)
+    threshold["line"]["dash"] = "dash"
+    xaxis = style.axis(time_title(view.entry, view.language))
+    layout = style.layout(view.language, xaxis, yaxis, hovermode="x unified")
+    return {"data": [curve, threshold | {"hoverinfo": "skip"}], "layout": layout}
 
 
 def _logarithmic(series: list[Array], yaxis: dict[str, Any]) -> tuple[list[Array], dict[str, Any]]:

@@ -9,6 +9,7 @@ from models.errors import Notice, Refusal
 from models.matrix import MatrixSetting, make_matrix_setting
 from models.model import Coordinates, MatrixModel
 from models.setting import Setting, make_setting
+from models.structure.population import mismatched_totals
 from solvers.simulate import simulate
 from solvers.trajectory import Options, Trajectory
 from web.requests.schemas import LONGEST_TIME, SHORTEST_TIME, RunRequest
@@ -50,6 +51,8 @@ def make_run(asked: RunRequest) -> Run:
     notices = []
     if model.discrete and asked.steps and asked.t_end and asked.steps != asked.t_end:
         notices.append(Notice("end_ignored", {"steps": asked.steps}))
+    if isinstance(setting, Setting):
+        notices += mismatched_totals(setting)
     options = Options(asked.steps, asked.method, asked.substeps)
     return Run(entry, asked.preset or next(iter(model.presets)), setting, options, tuple(notices))
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from flask import Blueprint, Response
 
@@ -10,6 +12,7 @@ from analysis.model_analysis import Report, analyse, start_beside
 from analysis.phase.portrait import make_window, run_in_analysed_coordinates
 from models.errors import unknown
 from models.matrix import MatrixSetting
+from models.structure.population import mismatched_totals
 from web.answers.analysis_json import demography_json, report_json
 from web.figures.phase import Portrait, trace_determinant_figure
 from web.figures.spectra import demography_figures, spectrum_figure
@@ -33,6 +36,7 @@ def analysis() -> Response:
             content["figures"] = demography_figures(run.entry, found, lang)
         return answer(content)
     report = analyse(run.setting)
+    report = replace(report, notices=(*mismatched_totals(run.setting), *report.notices))
     content = report_json(run.entry, report, lang, formulas=asked.detail != "brief")
     if asked.detail == "figures":
         spectra = [

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
 from flask import Blueprint, Response
 from pydantic import Field
 
-from analysis.model_analysis import analyse
-from models.calculus import ZERO
+from analysis.r0.outbreaks import branching_extinction, minor_outbreak
 from models.errors import Refusal
 from models.matrix import MatrixSetting
-from models.setting import Setting
 from solvers.runtime.deadline import Deadline
 from solvers.simulate import table_steps
-from solvers.stochastic.chance import Batch, ChanceRuns, chance_runs
+from solvers.stochastic.chance import Batch, ChanceRuns, chance_runs, whole_individuals
 from solvers.stochastic.mean_field import chain_runs, gap_study
 from web.requests.exchange import answer, language, read_body
 from web.requests.runs import make_run
@@ -63,18 +62,6 @@ def _summary(found: ChanceRuns, samples: int) -> dict[str, object]:
         }
 
 
-def _branching(setting: Setting, found: ChanceRuns, deadline: Deadline) -> float | None:
-    """(1/R0)^I0, the chance of early extinction while nearly everyone is susceptible."""
-    infected = setting.model.infected
-    reproduction = analyse(setting, deadline).reproduction if infected else None
-    if reproduction is None or reproduction.value is None or reproduction.split is None:
-        return None
-    if sum(new is not ZERO for new in reproduction.split.new) != 1:  # not so with a vector
-        return None
-    count = sum(found.expected.column(name)[0] for name in infected)
-    return float(max(reproduction.value, 1.0) ** -count)
-
-
 @blueprint.post("/azar")
 def chance() -> Response:
     asked, deadline = read_body(ChanceRequest), Deadline()
@@ -87,11 +74,18 @@ def chance() -> Response:
         found = chain_runs(setting, steps, batch, deadline)
         study = gap_study(setting, steps, batch, deadline) if asked.gaps else None
         return answer(_summary(found, asked.samples) | {"gap": found.sizes, "gaps": study})
-    found = chance_runs(setting, run.options, batch, asked.algorithm, deadline)
+    whole, infected = whole_individuals(setting)[0], bool(setting.model.infected)
+    minor = minor_outbreak(whole, deadline) if infected else np.inf
+    found = chance_runs(setting, run.options, batch, asked.algorithm, deadline, minor)
+    found = replace(found, notices=(*run.notices, *found.notices))
+    ends = zip(setting.model.states, found.paths[:, :, -1], strict=False)
     extinction = {
         "final_size": found.sizes,
+        "counted": found.hosts,
         "died_early": found.died_early,
+        "minor_under": minor,
         "extinction": found.died_early.mean(),
-        "branching": None if asked.first_run else _branching(setting, found, deadline),
+        "extinct": {name: (end == 0).mean() for name, end in ends},
+        "branching": branching_extinction(whole) if infected and not asked.first_run else None,
     }
     return answer(_summary(found, asked.samples) | extinction)

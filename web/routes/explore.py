@@ -13,7 +13,8 @@ from analysis.core.knobs import find_knob
 from analysis.model_analysis import analyse
 from analysis.phase.manifold import SMALL_RESIDUAL, unstable_manifold
 from analysis.sweeps.outcomes import CATEGORIES, OF_A_RUN, Outcome, make_outcome
-from analysis.sweeps.sweep import Axis, best_point, checked_range, elasticities, spaced, sweep
+from analysis.sweeps.sensitivity import sensitivity_of
+from analysis.sweeps.sweep import Axis, best_point, checked_range, spaced, sweep
 from models.arithmetic import Array
 from models.errors import Notice, Refusal
 from models.setting import Setting
@@ -102,9 +103,12 @@ def sensitivity() -> Response:
     asked = read_body(OutcomeRequest)
     run = make_run(asked)
     outcome = make_outcome(run.setting, run.options, asked.measure, asked.output)
-    value, found = elasticities(outcome, Deadline())
-    ranked = [{"name": name, "elasticity": elasticity} for name, elasticity in found.items()]
-    return answer({"value": value, "elasticities": ranked, **_about(outcome)})
+    found = sensitivity_of(outcome, Deadline())
+    ranked = [{"name": name, "elasticity": value} for name, value in found.elasticities.items()]
+    warnings = warnings_json((*run.notices, *found.notices), language())
+    return answer(
+        {"value": found.value, "elasticities": ranked, "warnings": warnings, **_about(outcome)}
+    )
 
 
 def _diagram_json(diagram: Diagram) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from models.errors import Refusal
 from models.model import FRACTION, NONNEGATIVE, POSITIVE, Coordinates, Domain
 from models.quotas import MAX_STEPS
 from models.values import checked_number
-from solvers.simulate import table_times
+from solvers.simulate import HANDOVERS, table_times
 from solvers.trajectory import Trajectory
 from web.exports.tables import table_rows
 from web.figures.run import View, find_plot, run_figure
@@ -96,7 +96,7 @@ def _solve(form: Form) -> _Solved:
         refusal.field = _FORM_FIELDS.get(refusal.field or "", refusal.field)
         raise
     # A bare list has no place for a warning, so a doubtful answer is not given at all.
-    if any(notice.code != "lsoda" for notice in result.notices):
+    if any(notice.code not in HANDOVERS for notice in result.notices):
         raise Refusal("form_unsolved", "b", value=end)
     result = replace(result, times=table_times(end, int(steps)))
     return _Solved(run, result, "shares" if in_tau else "counts")

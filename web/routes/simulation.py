@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import orjson
 from flask import Blueprint, Response, request
 
 from analysis.phase.lyapunov import lyapunov_values
+from analysis.r0.effective import reproduction_curve
 from models.errors import unknown
 from solvers.trajectory import Trajectory
 from web.exports.script import python_script
 from web.exports.sheets import attachment, download
 from web.exports.tables import given_sheets, run_sheets, table_rows, with_pins
 from web.figures.embed import div_string
-from web.figures.run import View, find_plot, lyapunov_figure, run_figure
+from web.figures.run import View, find_plot, lyapunov_figure, reproduction_figure, run_figure
 from web.requests.exchange import answer, dumps, language, read_body
 from web.requests.runs import checked_coordinates, equations_of, make_run
 from web.requests.schemas import ExportRequest, PlotRequest, RunRequest
@@ -55,7 +58,11 @@ def plot() -> Response:
     for name in set(asked.extra) - set(result.columns):
         raise unknown("unknown_column", "extra", name, result.columns)
     view = View(run.entry, chosen, coordinates, asked.log, language(), tuple(asked.extra))
-    if chosen.formula is None:
+    if chosen.kind == "reproduction":
+        times, values, notices = reproduction_curve(equations_of(run), result)
+        result = replace(result, notices=(*result.notices, *notices))
+        figure = dumps(reproduction_figure(view, times, values))
+    elif chosen.formula is None:
         figure = dumps(run_figure(view, result))
     else:
         values = lyapunov_values(equations_of(run), chosen.formula, result)

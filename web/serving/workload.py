@@ -10,6 +10,7 @@ from flask import Flask, Response, g, request
 from models.errors import Refusal
 from solvers.jit import compile_queue
 from solvers.runtime.background import seconds_given_way
+from solvers.runtime.deadline import Deadline, overall
 from web.requests.exchange import refuse
 
 HEAVY = frozenset({"explore", "chance", "dna", "data.fit"})  # blueprints, or single views
@@ -38,6 +39,11 @@ def _refuse(refusal: Refusal) -> Response:
     return refuse(refusal)
 
 
+def _start_the_clock() -> None:
+    """All that a request computes shares one time limit, from the moment that it has its turn."""
+    overall.set(Deadline())
+
+
 class Turns:
     def __init__(self, app: Flask) -> None:
         self.places = threading.BoundedSemaphore(MOST_ADMITTED)
@@ -49,15 +55,18 @@ class Turns:
 
     def _enter(self) -> Response | None:
         if request.method != "POST" or not {request.blueprint, request.endpoint} & HEAVY:
+            _start_the_clock()
             return None
         if self.places.acquire(blocking=False):
             if self.turn.acquire(timeout=SECONDS_IN_LINE):
                 g.turn_began, g.given_way_before = time.monotonic(), seconds_given_way()
+                _start_the_clock()
                 return None
             self.places.release()
         return _ask_to_retry()
 
     def _leave(self, _: BaseException | None) -> None:
+        overall.set(None)
         if g.pop("turn_began", None) is not None:
             self.turn.release()
             self.places.release()

@@ -3,13 +3,13 @@
 import { numberField } from "../controls/number-field.js";
 import { post } from "../core/api.js";
 import { say } from "../core/boot.js";
-import { button, byId, choicesOf, chooser, element, figureList, fill, keepingFocus } from "../core/dom.js";
+import { button, byId, choicesOf, chooser, element, figureList, fill, hint, keepingFocus } from "../core/dom.js";
 import { shown } from "../core/maths.js";
 import { announce, on, runRequest, state } from "../core/store.js";
 import { columns } from "../explore/knobs.js";
 import { chartPlace, drawChart } from "../views/chart.js";
 import { inPieces, makeJob } from "../views/job.js";
-import { showWarnings } from "../views/messages.js";
+import { showWarnings } from "../views/warnings.js";
 import { saveButtons } from "../views/saving.js";
 import { liveTab, offerTab } from "../views/tabs.js";
 import { gapsFigure, runsFigure, sizesFigure, summarised } from "./figures.js";
@@ -24,13 +24,28 @@ function settings() {
   return { ...chosen, output: known ? chosen.output : (state.model.infected.at(-1) ?? columns()[0].name) };
 }
 
-/** @param {any} all */
-function facts({ method, died_early: died, branching, gaps }) {
+/**
+ * @param {any} all
+ * @param {string} name the column on show
+ */
+function facts({ method, died_early: died, samples, branching, gaps }, name) {
   const entries = /** @type {[string, string][]} */ ([[say("method"), say(`method_${method}`)]]);
-  if (died) entries.push([say(state.model.infected.length > 0 ? "died_early" : "died_out"), say("some_of", { count: died.filter(Boolean).length, runs: died.length })]);
+  /** @param {boolean[]} runs */
+  const some = (runs) => say("some_of", { count: runs.filter(Boolean).length, runs: runs.length });
+  if (died && state.model.infected.length > 0) entries.push([say("died_early"), some(died)]);
+  else if (died && state.model.states.some((own) => own.name === name)) {
+    entries.push([say("died_out", { name }), some(samples[name].map((/** @type {number[]} */ run) => run.at(-1) === 0))]);
+  }
   if (typeof branching === "number") entries.push([say("branching"), `${shown(100 * branching, 3)} %`]);
   if (gaps) entries.push([say("measured_slope"), shown(gaps.slope, 3)]);
   return figureList(entries);
+}
+
+/** What was counted, and what counts as early. @param {any} all */
+function rule({ counted, minor_under: cases }) {
+  if (!counted?.length) return null;
+  const early = cases === null ? say("always_minor") : say("minor_under", { cases: shown(Math.max(1, Math.ceil(cases))) });
+  return hint(`${say("counted_in", { names: counted.join(", ") })} ${early}`);
 }
 
 /**
@@ -85,7 +100,7 @@ export function setUpChance() {
 
   async function paint() {
     const [found, { output }, { id, infected }] = [all, settings(), state.model];
-    fill(summary, facts(found));
+    fill(summary, facts(found, output), rule(found));
     showWarnings(warnings, found.warnings);
     tables(found, output).forEach((table, at) => fill(savers[at], saveButtons(found.run, table)));
     await drawChart(charts[0], runsFigure(found, output), `${id}/${output}`);

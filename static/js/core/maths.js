@@ -35,5 +35,5 @@ export const shownOutcome = (value) => shown(Number(value.toPrecision(6)), 6);
 /** @param {number} value */
 export const numberLatex = (value) => written(value, "en", 6).replace(/e(.*)/, String.raw`\cdot 10^{$1}`);
 
-/** @param {Record<string, number>} values */
-export const listed = (values) => Object.entries(values).map(([name, value]) => `${name} = ${shown(value)}`).join("; ");
+/** @param {Record<string, number | null>} values a counter has none, and is left out */
+export const listed = (values) => Object.entries(values).filter(([, value]) => value !== null).map(([name, value]) => `${name} = ${shown(value)}`).join("; ");

@@ -36,7 +36,9 @@ function wellFormed(model, { params, initial, t_end }, preset) {
   }
   const size = initial.length;
   if (!areNumbers(initial) || size === 0 || (model.chain && !(params.matrix && Number.isFinite(params.N)))) return false;
-  if (params.matrix) return params.matrix.length === size && params.matrix.every((/** @type {any} */ row) => areNumbers(row, size));
+  /** @param {any[]} rows */
+  const isSquare = (rows) => rows.length === size && rows.every((row) => areNumbers(row, size));
+  if (params.matrix) return isSquare(params.matrix) && isSquare(params.fertility ?? params.matrix);
   return areNumbers(params.fecundity, size) && areNumbers(params.survival, size - 1) && Number.isFinite(params.stay);
 }
 

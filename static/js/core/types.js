@@ -20,7 +20,7 @@
 
 /** @typedef {Values & {id: string, title: string}} Preset */
 /** @typedef {"counts" | "shares"} Coordinates */
-/** @typedef {{code: string, message: string, mild?: boolean}} Warning */
+/** @typedef {{code: string, message: string, mild?: boolean, mends?: Record<"params" | "initial", Record<string, number>>}} Warning */
 
 /**
  * @typedef {object} NamedPlot
@@ -53,6 +53,7 @@
  * @property {Quantity[]} derived
  * @property {{source: string | null, target: string | null, latex: string}[]} flows
  * @property {string[]} infected
+ * @property {string[]} likely_infected what to offer a model with flows that declares none
  * @property {boolean} autonomous
  * @property {any[]} views ready-made explorations
  * @property {Preset[]} presets
@@ -62,7 +63,7 @@
 
 /**
  * @typedef {object} Equilibrium
- * @property {Record<string, number>} state
+ * @property {Record<string, number | null>} state null for a counter
  * @property {[number, number][]} eigenvalues
  * @property {string} stability
  * @property {string} kind

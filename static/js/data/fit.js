@@ -9,7 +9,7 @@ import { knobs, moveTo } from "../explore/knobs.js";
 import { chartPlace, drawChart } from "../views/chart.js";
 import { column, figure, points, timeTitle } from "../views/figures.js";
 import { makeJob } from "../views/job.js";
-import { showWarnings } from "../views/messages.js";
+import { showWarnings } from "../views/warnings.js";
 import { saveButtons } from "../views/saving.js";
 import { held, matched } from "./held.js";
 

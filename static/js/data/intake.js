@@ -4,7 +4,7 @@ import { asRefusal, upload } from "../core/api.js";
 import { say } from "../core/boot.js";
 import { button, chooser, element, fill, hint } from "../core/dom.js";
 import { chooseFile } from "../core/files.js";
-import { showWarnings } from "../views/messages.js";
+import { showWarnings } from "../views/warnings.js";
 
 const LARGEST = 5 * 2 ** 20;
 const CHOICES = {

@@ -51,6 +51,14 @@ function showFault(refusal) {
   annotate(element("p", { class: "fault" }, refusal.message), names && button(say("declare", { names: names.join(", ") }), declare));
 }
 
+/** @param {string[]} names */
+function offerInfected(names) {
+  const line = `infected ${names.join(", ")}`;
+  // Nothing after `done` is read.
+  const add = () => setText(box.value.replace(/\s*$(?=\s*^\s*d(one)?\s*$|(?![^]))/im, `\n${line}`));
+  return names.length > 0 && element("p", {}, button(say("offer_infected", { line }), add));
+}
+
 const readModel = latest(async () => {
   const source = box.value;
   try {
@@ -58,7 +66,7 @@ const readModel = latest(async () => {
     if (source !== box.value || byId("editor").hidden) return;
     show(related ? carriedOver(state, model) : startingState(model));
     related = true;
-    annotate(aligned(model.equations));
+    annotate(offerInfected(model.likely_infected), aligned(model.equations));
   } catch (error) {
     if (source === box.value) showFault(asRefusal(error));
   }

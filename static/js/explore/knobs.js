@@ -1,5 +1,6 @@
 // The values that can be varied, under the names that requests use, and the outcomes to measure.
 
+import { setEntry } from "../controls/matrix.js";
 import { say } from "../core/boot.js";
 import { announce, state } from "../core/store.js";
 
@@ -46,7 +47,9 @@ export function valueOf(name) {
 export function moveTo(changes) {
   for (const [name, value] of Object.entries(changes)) {
     const knob = knobNamed(name);
-    if (knob) knob.holder[knob.key] = value;
+    const row = state.values.params.matrix?.indexOf(knob?.holder) ?? -1;
+    if (knob && row >= 0) setEntry(row, Number(knob.key), value);
+    else if (knob) knob.holder[knob.key] = value;
   }
   announce("values", "run");
 }
@@ -65,8 +68,9 @@ export function measures(categories) {
   const { kind, infected, autonomous } = state.model;
   const ofRun = OF_A_COLUMN.slice(0, -1);
   if (kind === "matrix") return ["growth_rate", ...ofRun];
-  if (!autonomous) return ofRun;
-  return [...OF_A_COLUMN, ...(infected.length > 0 ? ["r0"] : []), ...(categories ? ["reached", "kind"] : [])];
+  const r0 = infected.length > 0 ? ["r0"] : [];
+  if (!autonomous) return [...ofRun, ...r0];
+  return [...OF_A_COLUMN, ...r0, ...(categories ? ["reached", "kind"] : [])];
 }
 
 /** @param {{measure: string, output: string | null, coordinates: string}} answer */

@@ -41,7 +41,7 @@ export function sensitivityMode() {
       const title = `${outcomeTitle(answer)} = ${shownOutcome(answer.value)}`;
       const rows = ranked.map(({ name, elasticity }) => [name, elasticity]);
       const table = { name: "elasticity", columns: [say("parameter"), say("elasticity")], rows, notes: [title] };
-      report([], saveButtons(run, () => table), element("strong", {}, title));
+      report(answer.warnings, saveButtons(run, () => table), element("strong", {}, title));
     },
   };
 }

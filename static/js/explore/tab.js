@@ -4,7 +4,7 @@ import { say } from "../core/boot.js";
 import { button, byId, element, fill, hint, keepingFocus } from "../core/dom.js";
 import { announce, on, runRequest, setValues, state } from "../core/store.js";
 import { makeJob } from "../views/job.js";
-import { showWarnings } from "../views/messages.js";
+import { showWarnings } from "../views/warnings.js";
 import { liveTab, offerTab } from "../views/tabs.js";
 import { bifurcationMode } from "./bifurcation.js";
 import { knobs } from "./knobs.js";

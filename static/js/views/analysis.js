@@ -7,7 +7,8 @@ import { on, runRequest, state } from "../core/store.js";
 import { demographyView } from "./demography.js";
 import { equilibriaView } from "./equilibria.js";
 import { markEquilibria } from "./marks.js";
-import { markBusy, markStale, showWarnings } from "./messages.js";
+import { markBusy, markStale } from "./messages.js";
+import { showWarnings } from "./warnings.js";
 import { isOpen } from "./tabs.js";
 
 export function setUpAnalysis() {

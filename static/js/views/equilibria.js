@@ -5,6 +5,7 @@ import { button, element, fill, hint, section } from "../core/dom.js";
 import { aligned, listed, numberLatex, shown, typeset } from "../core/maths.js";
 import { setValues, state } from "../core/store.js";
 import { chartPlace, drawChart } from "./chart.js";
+import { showPlot } from "./plot.js";
 
 /** @import { Equilibrium } from "../core/types.js" */
 
@@ -28,7 +29,8 @@ const centreManifold = ({ order, sides, latex, curve_latex }) => [
  * @param {boolean} reached
  */
 function card(point, index, reached) {
-  const amounts = state.model.states.map(({ name, latex }) => element("span", {}, typeset(latex), ` = ${shown(point.state[name], 6)}`));
+  const fixed = state.model.states.filter(({ name }) => point.state[name] !== null);
+  const amounts = fixed.map(({ name, latex }) => element("span", {}, typeset(latex), ` = ${shown(point.state[name], 6)}`));
   const head = element(
     "div",
     { class: "toolbar" },
@@ -58,7 +60,7 @@ function method({ next_generation: found, coordinates }) {
   const head = element("thead", {}, row("th", [say("state"), say("new_infections"), say("transitions")]));
   return [
     element("div", { class: "table-responsive" }, element("table", { class: "table table-sm w-auto align-middle mb-0" }, head, element("tbody", {}, ...rows))),
-    hint([say("r0_method"), coordinates === "shares" ? say("r0_shares") : ""].join(" ")),
+    hint([say("r0_method"), coordinates === "shares" ? say("r0_shares") : "", say("r0_overrule")].join(" ")),
     found.at && hint(say(found.from_total ? "r0_at_total" : "r0_at", { state: listed(found.at) })),
   ];
 }
@@ -68,11 +70,15 @@ function method({ next_generation: found, coordinates }) {
  * @param {HTMLDetailsElement} how kept between drawings, so that it stays open
  */
 function reproduction(analysis, how) {
-  const { r0, next_generation: found } = analysis;
-  if (r0 === null) return null;
+  const { r0, r_effective: effective, next_generation: found } = analysis;
+  if (!found) return null;
   fill(how, how.querySelector("summary"), ...method(analysis));
+  if (r0 === null) return section(say("r0_title"), how);
   const formula = typeset(["R_0", found.latex, numberLatex(r0)].filter(Boolean).join(" = "), true);
-  return section(say("r0_title"), formula, hint([say("r0_meaning"), found.uses_states ? say("r0_subscript") : ""].join(" ")), how);
+  const meaning = hint([say("r0_meaning"), found.uses_states ? say("r0_subscript") : ""].join(" "));
+  const curve = button(say("show_r_of_t"), () => showPlot("reproduction"), { class: "btn btn-sm btn-link p-0 align-baseline" });
+  const atStart = element("p", { class: "hint" }, effective !== null && `${say("r_effective", { value: shown(effective, 4) })} `, curve);
+  return section(say("r0_title"), formula, meaning, atStart, how);
 }
 
 /** @param {any} analysis */

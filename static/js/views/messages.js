@@ -16,15 +16,6 @@ export function tell(message) {
 }
 
 /**
- * @param {HTMLElement} place
- * @param {import("../core/types.js").Warning[]} warnings
- */
-export function showWarnings(place, warnings) {
-  if (place.textContent === warnings.map(({ message }) => message).join("")) return;
-  fill(place, ...warnings.map(({ mild, message }) => element("p", { class: mild && "mild" }, message)));
-}
-
-/**
  * Says that a tab is waiting for its answer.
  * @param {HTMLElement} pane
  * @param {boolean} busy

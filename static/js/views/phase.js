@@ -5,7 +5,7 @@ import { say } from "../core/boot.js";
 import { button, byId, choicesOf, chooser, element, fill, hint, keepingFocus, section } from "../core/dom.js";
 import { announce, on, runRequest, setValues, state } from "../core/store.js";
 import { chartPlace, drawChart, onPlaneClick, pixelsOf } from "./chart.js";
-import { showWarnings } from "./messages.js";
+import { showWarnings } from "./warnings.js";
 import { liveTab, offerTab } from "./tabs.js";
 
 const MOST_ORBITS = 30;

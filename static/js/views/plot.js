@@ -6,7 +6,8 @@ import { byId, inputById, offer, selectById } from "../core/dom.js";
 import { latest } from "../core/latest.js";
 import { announce, currentPlot, on, runRequest, state } from "../core/store.js";
 import { drawChart, saveChart } from "./chart.js";
-import { markField, markStale, showWarnings } from "./messages.js";
+import { markField, markStale } from "./messages.js";
+import { showWarnings } from "./warnings.js";
 
 /** @param {import("../core/api.js").Refusal | null} refusal */
 function markAll(refusal) {
@@ -58,6 +59,12 @@ function drawToolbar() {
 function changeView(changes) {
   Object.assign(state.view, changes, { lock: null }); // the locked ranges would mean nothing now
   announce("view");
+}
+
+/** Shows a named plot, from elsewhere in the page. @param {string} plot */
+export function showPlot(plot) {
+  changeView({ plot, coordinates: "counts" });
+  byId("plot-frame").scrollIntoView({ block: "center" });
 }
 
 export function setUpPlot() {

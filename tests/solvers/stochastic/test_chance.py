@@ -93,7 +93,7 @@ def test_the_same_seed_gives_the_same_runs_compiled_or_not_and_in_pieces(
         ).paths
 
     whole = paths(True)
-    kernel, _ = chance_kernel(setting_of("bees").model, algorithm == "gillespie")
+    kernel, _ = chance_kernel(setting_of("bees").model, algorithm == "gillespie", ())
     assert kernel.compiled() in machine_code_run
     assert np.array_equal(whole, paths(False))
     assert np.array_equal(whole[:, 1:3], paths(True, first=1, count=2))
