@@ -139,7 +139,8 @@ def _damping(values: Complex, rate: float, period: int, discrete: bool) -> float
 
 
 def _births(setting: MatrixSetting) -> Array:
-    """Unless `fertility` says which they are, the first row of a whole matrix is taken as births."""
+    """Unless `fertility` says which they are, the first row of a whole matrix is taken as
+    births."""
     if "fertility" in setting.params:
         return np.array(setting.params["fertility"], dtype=float)
     births = np.zeros_like(setting.matrix)
@@ -148,8 +149,8 @@ def _births(setting: MatrixSetting) -> Array:
 
 
 def _may_hide_survival(matrix: Array) -> bool:
-    """Whether an entry of the first row could be staying in the first class, or shrinking back to it.
-    Nobody shrinks in a matrix of age classes."""
+    """Whether an entry of the first row could be staying in the first class, or shrinking back to
+    it. Nobody shrinks in a matrix of age classes."""
     room = matrix[1:].sum(axis=0) + matrix[0] <= 1 + _SUM_SLACK
     others = matrix[1:] * (1 - np.eye(len(matrix))[:-1])
     others[-1:, -1] = 0.0  # the last age class may be open-ended

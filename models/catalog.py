@@ -109,12 +109,9 @@ def typed_entry(source: str) -> CatalogEntry:
     plots = {"all": Plot(coordinates=model.coordinates)}
     if model.derived:
         plots["derived"] = Plot(y=tuple(model.derived))
-    return CatalogEntry(model, plots=plots | _of_infection(model))
-
-
-def _of_infection(model: Model | MatrixModel) -> dict[str, Plot]:
-    infected = isinstance(model, Model) and model.infected
-    return {"reproduction": Plot(kind="reproduction")} if infected else {}
+    if model.infected:
+        plots["reproduction"] = Plot(kind="reproduction")
+    return CatalogEntry(model, plots=plots)
 
 
 def load_entry(path: Path) -> CatalogEntry:
@@ -134,8 +131,7 @@ def load_entry(path: Path) -> CatalogEntry:
         preset_titles={name: _words(item) for name, item in data["presets"].items()},
         plots={
             name: _plot(item, formulas.get(f"plot {name}")) for name, item in data["plots"].items()
-        }
-        | _of_infection(model),
+        },
         views=tuple(
             ReadyView(_words(item), {key: item[key] for key in item.keys() - _words(item).keys()})
             for item in data.get("views", ())

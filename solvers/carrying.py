@@ -16,6 +16,7 @@ from solvers.long_run import memory
 from solvers.long_run.follower import Follower
 from solvers.long_run.surfaces import surfaces_through
 from solvers.runtime.deadline import Deadline
+from solvers.stepping.discrete import rounding_nudge
 from solvers.stepping.systems import FormulaSystem
 from solvers.trajectory import Trajectory
 
@@ -72,13 +73,24 @@ def carried(system: FormulaSystem, times: Array, deadline: Deadline) -> Trajecto
     return None
 
 
-def carried_map(setting: Setting, run: Trajectory, deadline: Deadline) -> Trajectory:
+def carried_map(
+    setting: Setting, run: Trajectory, generations: int, deadline: Deadline
+) -> Trajectory:
     """`run`, or if it lost a state that should have come back, the same in wide numbers."""
-    if not has_sunk(run, len(setting.initial)) or len(run.times) < 2:
+    if not has_sunk(run, len(setting.initial)):
         return run
-    record, follower = follow_to(FormulaSystem(setting), run.times, _ROUGH, deadline)
-    whole = np.isfinite(record[: len(setting.initial)]).all()
-    return replace(run, record=record) if whole and follower.lanes[0, memory.REVIVED] else run
+    times = np.arange(generations + 1.0)
+    record, follower = follow_to(FormulaSystem(setting), times, _ROUGH, deadline)
+    if not (
+        np.isfinite(record[: len(setting.initial)]).all() and follower.lanes[0, memory.REVIVED]
+    ):
+        return run
+    nudged = replace(
+        setting, initial={k: v * rounding_nudge(setting.model) for k, v in setting.initial.items()}
+    )
+    error = run.layout.gap(record, follow_to(FormulaSystem(nudged), times, _ROUGH, deadline)[0])
+    notices = () if error <= TOLERANCE else (Notice("sensitive"),)
+    return Trajectory(run.layout, times, record, "map", 1, min(error, 1.0), notices)
 
 
 def revived(model: Model, params: Array, start: Array, t_end: float, deadline: Deadline) -> Mask:
@@ -86,4 +98,4 @@ def revived(model: Model, params: Array, start: Array, t_end: float, deadline: D
     follower = Follower(model, params, start, _ROUGH, t_end, deadline)
     steps = t_end + 2 if model.discrete else _OPERATIONS / follower.cost / np.sqrt(start.shape[1])
     follower.sample(np.array([t_end]), int(steps))
-    return (follower.lanes[:, memory.REVIVED] != 0) | (follower.status != memory.ARRIVED)
+    return (follower.lanes[:, memory.REVIVED] != 0) | (follower.status == memory.GOING)

@@ -61,9 +61,8 @@ def simulate(
         elif isinstance(setting, MatrixSetting):
             result = project(setting, steps)
         else:
-            result = carried_map(
-                setting, iterate_map(setting, steps, options.compiled), deadline or Deadline()
-            )
+            result = iterate_map(setting, steps, options.compiled)
+            result = carried_map(setting, result, steps, deadline or Deadline())
         if len(result.times) == 1 and isinstance(setting, Setting):
             refuse_undefined_start(setting)
         given = setting.notices if isinstance(setting, MatrixSetting) else setting.model.notices

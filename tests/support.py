@@ -53,3 +53,16 @@ def span(name, low, high, count=None):
 
 def logistic_at(t, rate, capacity=1000.0, start=10.0):
     return capacity / (1 + (capacity / start - 1) * math.exp(-rate * t))
+
+
+def lines(text):
+    """Model text written on one line, with `;` for each new line."""
+    return text.replace("; ", "\n")
+
+
+def doubts(answer):
+    return [warning["code"] for warning in answer["warnings"] if not warning["mild"]]
+
+
+def reached(answer):
+    return answer["equilibria"][answer["reached"]]["state"]

@@ -16,7 +16,7 @@ FOLDER = Path(__file__).with_name("locales")
 # Warnings that are worth knowing, and no cause to doubt the numbers.
 _MILD = frozenset(
     {"lsoda", "extrapolation", "line_ignored", "case_fallback", "set_key_ignored"}
-    | {"searched_box", "r0_frozen", "reducible", "leaps", "late_leaps", "rates_held"}
+    | {"searched_box", "r0_frozen", "lanes_stiff", "reducible", "leaps", "late_leaps", "rates_held"}
 )
 _LONGEST_QUOTE = 60
 _MOST_LISTED = 30

@@ -7,8 +7,8 @@ import copy
 import numpy as np
 
 from analysis.core.field import calculus_of
-from analysis.core.totals import conserved_totals, simplices, tangent_space
-from models.arithmetic import Array, Indices, Mask
+from analysis.core.totals import conserved_totals, tangent_space
+from models.arithmetic import Array
 from models.setting import Setting
 from solvers.long_run.surfaces import HOLDS, echelon, is_piecewise, surfaces_through
 
@@ -19,7 +19,7 @@ class Dynamics:
     """A model at given values. Points are arrays [state] or [state, lane] that hold every state;
     `basis` spans the directions that keep the conserved totals, and `kept` are the states that
     serve as coordinates along them. Counters are not `moving`, and are zero in every point.
-    `surfaces` are all the totals that the run from `start` keeps."""
+    `surfaces` are the totals that only the run from `start` keeps."""
 
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
@@ -36,9 +36,9 @@ class Dynamics:
         self.smooth = not is_piecewise(model)
         laws = conserved_totals(self.calculus, self.params, self.counted, self.size)
         self.surfaces = surfaces_through(self.calculus.model, self.params, self.start)
-        if model.coordinates != "shares" and len(self.surfaces) > len(laws):
-            homes = simplices(self.calculus, self.params, self.start, self.surfaces)
-            laws = echelon(np.vstack([laws, homes]))[0] if len(homes) else laws
+        homes = self.surfaces[(self.surfaces >= 0).all(axis=1)]  # such as frequencies that add up
+        if model.coordinates != "shares" and len(homes):
+            laws = echelon(np.vstack([laws, homes]))[0]
         self._keep(laws)
 
     def _keep(self, laws: Array) -> None:
@@ -46,17 +46,13 @@ class Dynamics:
         self.totals = laws @ self.start
         if self.model.coordinates == "shares" and len(laws) == 1:
             self.totals = np.ones(1)
-        self.basis, self.kept = self.directions(~self.moving)
+        self.basis, self.kept = tangent_space(np.vstack([laws, np.eye(self.count)[~self.moving]]))
 
     def within(self, laws: Array) -> Dynamics:
         """The same, with other totals."""
         made = copy.copy(self)
         made._keep(laws)
         return made
-
-    def directions(self, absent: Mask) -> tuple[Array, Indices]:
-        """As `basis` and `kept`, on the face where the `absent` states are zero."""
-        return tangent_space(np.vstack([self.laws, np.eye(self.count)[absent | ~self.moving]]))
 
     def analysed(self, counts: Array) -> Array:
         """Points in counts, in the analysed coordinates."""

@@ -5,11 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from analysis.core.field import Calculus
-from models.arithmetic import Array, Indices, Mask
-from solvers.long_run.surfaces import HOLDS, echelon, points_on, tidy
-
-_TINY = float(np.finfo(float).tiny)
-_STEADY_RATE = 1e-6  # how alike a rate must be all over a surface to be called constant
+from models.arithmetic import TINY, Array, Indices, Mask
+from solvers.long_run.surfaces import HOLDS, echelon, tidy
 
 
 def conserved_totals(calculus: Calculus, params: Array, counted: Mask, size: float) -> Array:
@@ -33,24 +30,6 @@ def conserved_totals(calculus: Calculus, params: Array, counted: Mask, size: flo
     return laws
 
 
-def simplices(calculus: Calculus, params: Array, start: Array, surfaces: Array) -> Array:
-    """The `surfaces` that are the model's real home, such as frequencies that add up to one.
-
-    Left alone is a total that merely starts where births and deaths would take it anyway: there a
-    small excess dies away, at the same rate everywhere.
-    """
-    totals = surfaces[(surfaces >= 0).all(axis=1)]
-    if not len(totals):
-        return totals
-    n, points = len(start), points_on(surfaces, start)
-    jacobian = calculus.local(params, points)[2 * n :].reshape(n, n, -1)
-    jacobian = jacobian[:, :, np.isfinite(jacobian).all(axis=(0, 1))]
-    rates = np.einsum("ki,ijl,kj->kl", totals, jacobian, totals)
-    noise = HOLDS * np.einsum("ki,ijl,kj->kl", totals, np.abs(jacobian), totals)
-    varies = np.abs(rates - rates[:, :1]) > _STEADY_RATE * np.abs(rates) + noise + noise[:, :1]
-    return totals[(varies | (rates > noise)).any(axis=1)]
-
-
 def _left_null_space(calculus: Calculus, params: Array, size: float) -> Array:
     count = len(calculus.drift)
     random = np.random.default_rng(1)
@@ -60,7 +39,7 @@ def _left_null_space(calculus: Calculus, params: Array, size: float) -> Array:
     both = both[:, np.isfinite(both).all(axis=0)]
     if both.shape[1] < count + 2:
         return np.empty((0, count))
-    bounds = both[count:] + _TINY
+    bounds = both[count:] + TINY
     rows = np.exp(np.log(bounds).mean(axis=1))
     columns = (bounds / rows[:, None]).max(axis=0)
     left, singular, _ = np.linalg.svd(both[:count] / rows[:, None] / columns, full_matrices=False)

@@ -14,7 +14,7 @@ ROUNDING = 8 * EPSILON  # a residual within this part of its terms' size is zero
 _REGULARISER = 1e-14  # lets a singular system, as on a continuum, be solved with the rest
 _MOST_OVERSHOOTS = 7  # steps in a row aimed below zero, after which the root is taken to be there
 _MOST_STALLS = 9  # steps no shorter than the one before
-_SIGNED = 1e-12  # of the scale: the weight of a state that may pass through zero, while it is there
+_IDLE = 1e-9  # of the quickest rate: stands in for the turnover of a state that has none
 _STALLED = 0.97  # of the step before
 _VANISHING = 1e-20  # of the scale: a positive state that gets so small has its root on another face
 _SNAPPED, _NOTHING = 1e-11, 1e-24  # of itself in one step, and of the scale: a state that is zero
@@ -90,7 +90,13 @@ def newton(
             *(mask[:, lanes] for mask in (starts.pinned, starts.positive, starts.per_capita)),
         )
         step = newton_step(
-            dynamics, at, drift[:, going], jacobian[:, :, going], excess[:, going], shortest
+            dynamics,
+            at,
+            drift[:, going],
+            jacobian[:, :, going],
+            excess[:, going],
+            shortest,
+            sizes[:, going],
         )
         points[:, lanes] = _moved(at.x, step, at.positive, dynamics.size)
         patience.spend(lanes, at, step, dynamics.size)
@@ -130,15 +136,25 @@ def newton_step(
     jacobian: Array,
     excess: Array,
     shortest: bool = False,
+    sizes: Array | None = None,
 ) -> Array:
-    matrix, rows = bordered(dynamics, at, drift, jacobian)
+    matrix, rows = bordered(dynamics, at, drift, jacobian, sizes)
     right = np.concatenate([np.where(at.pinned, 0.0, -drift), -excess]).T / rows
     column = right[:, :, None]
-    step = np.linalg.pinv(matrix, _FLAT) @ column if shortest else solve_all(matrix, column)
+    if shortest:  # in each state's own units, or the smallest would be moved as far as the largest
+        units = np.ones(matrix.shape[:2])
+        units[:, : dynamics.count] = np.where(at.x == 0, 1.0, np.abs(at.x) / dynamics.scale(at.x)).T
+        matrix = matrix * units[:, None, :]
+        rows = np.abs(matrix).max(axis=2, keepdims=True) + TINY
+        step = units[:, :, None] * (np.linalg.pinv(matrix / rows, _FLAT) @ (column / rows))
+    else:
+        step = solve_all(matrix, column)
     return np.where(at.pinned, 0.0, step[:, : dynamics.count, 0].T)
 
 
-def bordered(dynamics: Dynamics, at: Starts, drift: Array, jacobian: Array) -> tuple[Array, Array]:
+def bordered(
+    dynamics: Dynamics, at: Starts, drift: Array, jacobian: Array, sizes: Array | None = None
+) -> tuple[Array, Array]:
     """Newton's matrix [lane, row, column] with its rows scaled to one, and those rows' scales.
 
     Each conserved total adds its equation, and an unknown multiplier that turns out zero. That
@@ -153,10 +169,13 @@ def bordered(dynamics: Dynamics, at: Starts, drift: Array, jacobian: Array) -> t
     divided = np.where(at.per_capita & (x != 0), drift / x, 0.0).T
     matrix[:, diagonal, diagonal] += np.where(free, -divided, 1.0)
     if len(laws):
-        # The largest states take up the multiplier, so their rounding stays out of the small ones.
-        weights = (np.abs(x.T) / dynamics.scale(x)[:, None] + _SIGNED * ~dynamics.counted) * free
+        # The states whose terms are largest take up the multiplier, which keeps their rounding
+        # out of the others' equations.
         pace = np.abs(np.where(free[:, :, None], matrix[:, :n, :n], 0.0)).max(axis=(1, 2))
-        matrix[:, :n, n:] = (weights * (pace[:, None] + TINY))[:, :, None] * laws.T
+        scale = dynamics.scale(x)[:, None]
+        weights = (pace[:, None] + TINY) * (np.abs(x.T) / scale + _IDLE * ~dynamics.counted)
+        weights = weights if sizes is None else sizes.T / scale + _IDLE * weights
+        matrix[:, :n, n:] = (weights * free)[:, :, None] * laws.T
         matrix[:, n:, :n] = laws * free[:, None, :]
     matrix[~np.isfinite(matrix)] = 0.0
     rows = np.abs(matrix).max(axis=2) + TINY

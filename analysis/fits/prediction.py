@@ -87,8 +87,9 @@ class Predictor:
         return self._picked(self._last)
 
     def at_last_resolution(self, x: Array) -> Array:
-        """With the sub-steps of the last call. That is several times quicker, and smooth in `x`.
-        If RK4 could not solve that one, the long-run kernel runs once, with no second run to check it."""
+        """With the sub-steps of the last call. That is several times quicker, and smooth in `x`. If
+        RK4 could not solve that one, the long-run kernel runs once, with no second run to check
+        it."""
         setting, last = self._setting(x), self._last
         if isinstance(setting, MatrixSetting) or last is None or setting.model.discrete:
             return self(x)

@@ -34,10 +34,12 @@ _SHARED_OPERATIONS = 1_500_000_000  # granted to all the lanes together, beyond 
 _MOST_REFUSALS = 5  # times that a run may fall quiet away from any attractor
 _BEYOND = 1e40  # times every number in the model: a run that gets there is unbounded
 _FAR = 1e9  # as much, for a run that is still only rising when its steps are spent
+_STILL = (3e-6, 1e-8)  # a state that varies less in a whole stage only jitters: rough, and exact
 _SLOW_MAP = 100  # tolerances a generation: a map that moves less is followed as the flow it is
 # The steps in a stage, and the shift of its extremes, from which a run is taken not to settle: on
 # a cycle; irregularly; and on a cycle though it goes round a stable equilibrium.
 _CYCLING, _WANDERING, _ENCIRCLING = (256, 5e-3), (2048, 0.1), (16_384, 1e-3)
+_FELT = 3.0  # e-folds of that equilibrium's damping in the stage, which the run did not follow
 _LOG_TOTAL = "#total"  # no text can spell it
 
 
@@ -56,8 +58,8 @@ class Ending(enum.IntEnum):
 class Endings:
     """The last axis is the lane. `x` is the limit, in which a counter that goes on growing is NaN;
     for a run that is unbounded, it is ±inf in the state that escapes. `crosser` is the first state
-    that fell below its bound of zero, or −1. `trough` is the logarithm of the least that the watched
-    states fell to, under one, before they rose again."""
+    that fell below its bound of zero, or −1. `trough` is the logarithm of the least that the
+    watched states fell to, under one, before they rose again."""
 
     kind: Codes
     x: Array
@@ -75,7 +77,8 @@ def find_endings(
     surfaces: Array | None = None,
     watched: tuple[str, ...] = (),
 ) -> Endings:
-    """`start` [state, lane] is in counts. `surfaces` are further totals that some lanes may keep."""
+    """`start` [state, lane] is in counts. `surfaces` are further totals that some lanes may
+    keep."""
     count = start.shape[1]
     found = Endings(
         np.zeros(count, np.int8), np.full(start.shape, np.nan), np.zeros(count, bool),
@@ -250,18 +253,21 @@ class _Chase:
         )
 
     def _settled(self, lanes: Indices, extent: Extent) -> None:
-        status = self.follower.status[lanes]
-        calm = extent.is_calm(self.follower.row(memory.PEAK)[np.ix_(self.moving, lanes)])
-        hurry = not (self.exact and len(self.moving) < self.n)  # a counter needs the whole run
-        lanes = lanes[(status == memory.QUIET) | (calm & (status == memory.GOING) & hurry)]
-        if not len(lanes):
+        follower, status = self.follower, self.follower.status[lanes]
+        calm = extent.is_calm(follower.row(memory.PEAK)[np.ix_(self.moving, lanes)])
+        calm &= not (self.exact and len(self.moving) < self.n)  # a counter needs the whole run
+        still = extent.log_range <= _STILL[self.exact]
+        quiet = (still | follower.gone(lanes)[self.moving]).all(axis=0) | (status == memory.QUIET)
+        wanted = (quiet | calm) & (status <= memory.QUIET)
+        if not wanted.any():
             return
-        at = self._position(lanes)
+        lanes = lanes[wanted]
+        at = replace(self._position(lanes), quiet=quiet[wanted])
         rest = find_rest(self.dynamics, at)
         done = lanes[rest.found]
         self.kind[done], self.free[done] = Ending.SETTLES, rest.free[rest.found]
         self.x[:, done] = rest.x[:, rest.found]
-        self.refusals[lanes] += at.quiet & ~rest.found
+        self.refusals[lanes] += (status[wanted] == memory.QUIET) & ~rest.found
         if (vanishing := at.gone.all(axis=0) & at.quiet & ~rest.found).any():
             no_value = np.isnan(self.dynamics.local(0 * at.x, at.params)[0]).any(axis=0)
             self.kind[lanes[vanishing & no_value]] = Ending.EMPTIES
@@ -270,7 +276,7 @@ class _Chase:
         """A run whose extremes repeat does not settle, unless it may yet spiral into the
         equilibrium that it goes round."""
         follower = self.follower
-        shift = extent.shift_from(before, follower.gone(lanes)[self.moving])
+        shift = extent.shift_from(before, follower.row(memory.PEAK)[np.ix_(self.moving, lanes)])
         most = _WANDERING[1] if steps >= _WANDERING[0] else _CYCLING[1]
         wanted = (shift <= most) & (follower.status[lanes] == memory.GOING)
         wanted &= self.kind[lanes] == Ending.UNDECIDED
@@ -282,8 +288,12 @@ class _Chase:
         mean = follower.row(memory.INTEGRAL)[: self.n, lanes] / lasted
         zeros = at.absent | (np.abs(mean) < EPSILON**2 * at.peaks)
         centre, solved = polished(self.dynamics, replace(at, x=mean), zeros)
-        attracts = solved & (fastest_growth(self.dynamics, centre, at.params, at.absent) < 0)
-        over = ~attracts | ((steps >= _ENCIRCLING[0]) & (shift <= _ENCIRCLING[1]))
+        growth = np.where(solved, fastest_growth(self.dynamics, centre, at.params, at.absent), 0.0)
+        if self.dynamics.calculus.linear:  # where all that attracts nearby attracts from afar
+            self.kind[lanes[growth < 0]] = Ending.SETTLES
+            self.x[:, lanes[growth < 0]] = centre[:, growth < 0]
+        felt = (growth * lasted < -_FELT) & (not self.dynamics.calculus.linear)
+        over = (growth >= 0) | (felt & (steps >= _ENCIRCLING[0]) & (shift <= _ENCIRCLING[1]))
         self.kind[lanes[over]] = np.where(shift[over] <= _CYCLING[1], Ending.CYCLES, Ending.WANDERS)
 
     def _count(self, settled: Mask) -> Mask:

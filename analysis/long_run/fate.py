@@ -121,7 +121,8 @@ def _listed(dynamics: Dynamics, x: Array, equilibria: Sequence[Equilibrium]) -> 
 
 
 def _contradicts(dynamics: Dynamics, limit: Equilibrium) -> bool:
-    """Whether the limit repels, though nothing keeps the run from the directions in which it does."""
+    """Whether the limit repels, though nothing keeps the run from the directions in which it
+    does."""
     start = dynamics.start
     confined = len(dynamics.surfaces) or ((start == 0) & (limit.x == 0)).any()
     if confined or dynamics.model.discrete or np.allclose(start, limit.x, _SAME, 0):

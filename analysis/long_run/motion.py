@@ -10,6 +10,7 @@ from analysis.long_run.rest import CLOSE
 from models.arithmetic import Array, Indices, Mask
 from solvers.long_run import memory
 from solvers.long_run.follower import Follower
+from solvers.long_run.march import GONE
 
 _ROWS = (memory.LOW, memory.HIGH, memory.LOG_LOW, memory.LOG_HIGH)
 _STILL = 1e-5  # a range under this part of a state's size is the method's own error
@@ -41,7 +42,7 @@ class Extent:
         small = self.log_high <= log_peaks + np.log(CLOSE)
         return (small | (self.log_range <= 10 * CLOSE)).all(axis=0)
 
-    def shift_from(self, before: Extent, gone: Mask) -> Array:
+    def shift_from(self, before: Extent, log_peaks: Array) -> Array:
         """How far the extremes have moved, as a part of their range: zero on a cycle. States that
         stand still or go on vanishing are left out, and if all are, it is infinite."""
         moved = np.maximum(np.abs(self.low - before.low), np.abs(self.high - before.high))
@@ -50,8 +51,6 @@ class Extent:
             abs(self.log_low - before.log_low), abs(self.log_high - before.log_high)
         )
         shift = np.fmax(shift, depths / self.log_range)
-        vanishing = (self.log_high < before.log_high) & (self.log_low < before.log_low) & gone
-        idle = (self.log_range <= _STILL) | (
-            vanishing & (self.log_high <= before.log_low + self.log_range / 2)
-        )
+        vanishing = (self.log_high < before.log_high - _STILL) & (self.log_high < log_peaks - GONE)
+        idle = (self.log_range <= _STILL) | vanishing
         return np.where(idle.all(axis=0), np.inf, np.where(idle, 0.0, shift).max(axis=0))

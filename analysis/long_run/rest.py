@@ -14,6 +14,7 @@ from analysis.core.spectrum import Complex
 from analysis.equilibria.newton import Starts, newton, newton_step
 from analysis.equilibria.roots import is_mirage
 from models.arithmetic import Array, Mask
+from solvers.long_run.surfaces import echelon
 
 CLOSE = 1e-3  # of its own size, or for a state that goes to zero of its peak
 _LINEAR = 0.1  # Newton's first step misses by less than this part of the way: no other root is near
@@ -52,13 +53,23 @@ def lane_eigenvalues(dynamics: Dynamics, x: Array, params: Array, absent: Mask) 
     `absent` states are zero. Directions that are ruled out get a stable one."""
     jacobians = np.nan_to_num(dynamics.local(x, params)[2], posinf=0, neginf=0).transpose(2, 0, 1)
     values = np.full(x.T.shape, np.nan, dtype=complex)
-    faces, which = np.unique(absent, axis=1, return_inverse=True)
+    faces, which = np.unique(~absent & dynamics.moving[:, None], axis=1, return_inverse=True)
     for index, face in enumerate(faces.T):
-        basis, kept = dynamics.directions(face)
         lanes = np.flatnonzero(which.ravel() == index)
-        values[lanes, : len(kept)] = np.linalg.eigvals(jacobians[lanes][:, kept] @ basis)
+        within = jacobians[np.ix_(lanes, face, face)]
+        values[lanes, : face.sum()] = _along(within, echelon(dynamics.laws[:, face])[0])
     pace = np.fmax.reduce(np.abs(values), axis=1, initial=np.finfo(float).tiny)[:, None]
     return np.where(np.isnan(values), -1.0 if dynamics.model.discrete else -pace, values)
+
+
+def _along(jacobians: Array, laws: Array) -> Complex:
+    """The eigenvalues, with NaN for those that lead off the totals. Taking these out afterwards
+    keeps the Jacobian's own zeros, and with them eigenvalues that are exactly zero."""
+    values = np.linalg.eigvals(jacobians).astype(complex)
+    if len(laws):
+        for across in np.linalg.eigvals(laws @ jacobians @ np.linalg.pinv(laws)).T:
+            values[np.arange(len(values)), np.nanargmin(abs(values - across[:, None]), 1)] = np.nan
+    return values
 
 
 def fastest_growth(dynamics: Dynamics, x: Array, params: Array, absent: Mask) -> Array:

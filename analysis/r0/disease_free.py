@@ -26,7 +26,8 @@ _FEW = 1e-9  # infected, as a part of the population, at which the risks are com
 @dataclass(frozen=True, eq=False)
 class DiseaseFree:
     """`x` is [state, lane]. Where the uninfected population has no limit to speak of, it is
-    `drifting` and `x` is its start. It is `unmoved` there, and where nothing happens without infection."""
+    `drifting` and `x` is its start. It is `unmoved` there, and where nothing happens without
+    infection."""
 
     x: Array
     drifting: Mask

@@ -142,7 +142,8 @@ def _of_limits(
 
 
 def _r0(setting: Setting, vary: Mapping[str, Array], deadline: Deadline) -> tuple[Array, Codes]:
-    """A lane whose uninfected population has no limit gets the value at its start, and is marked."""
+    """A lane whose uninfected population has no limit gets the value at its start, and is
+    marked."""
     params, start = lane_values(setting, vary)
     values, status = np.full(start.shape[1], np.nan), np.zeros(start.shape[1], dtype=np.int8)
     if split_infections(setting.model) is None:

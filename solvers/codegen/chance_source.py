@@ -144,8 +144,9 @@ def _leap(emitter: Emitter, model: Model, hosts: tuple[str, ...]) -> str:
             for k, flow in enumerate(events_of(model).flows)
             if name in (flow.source, flow.target)
         ]
+        turnover = " + ".join(f"r{k}" for k, _ in signs) or "0.0"
         pace += [
-            f"own = ({' + '.join(f'r{k}' for k, _ in signs) or '0.0'}) / where({y} > 1.0, {y}, 1.0)",
+            f"own = ({turnover}) / where({y} > 1.0, {y}, 1.0)",
             "pace = where(own > pace, own, pace)",
         ]
         halfway.append(
@@ -182,7 +183,8 @@ def _leap(emitter: Emitter, model: Model, hosts: tuple[str, ...]) -> str:
 def chance_kernel(
     model: Model, exact: bool, hosts: tuple[str, ...] | None = None
 ) -> tuple[Kernel, int]:
-    """The kernel, and roughly the operations in one event or leap. It counts the cases among `hosts`."""
+    """The kernel, and roughly the operations in one event or leap. It counts the cases among
+    `hosts`."""
     emitter, states = Emitter(model), state_names(model)
     body = (_gillespie if exact else _leap)(
         emitter, model, model.infected if hosts is None else hosts

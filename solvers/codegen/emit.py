@@ -5,13 +5,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from models.arithmetic import NUMPY_FUNCTIONS, SPELLINGS
+from models.arithmetic import NUMPY_FUNCTIONS, SPELLINGS, TINY
 from models.cancellation import careful_equations
 from models.expr import JUMPS, TIME, Expr, walk
 from models.model import Model
 from solvers.tableaux import Tableau
 
 _LARGEST_MULTIPLIED_POWER = 8
+FLUSH_EVERY = 32  # steps: a state that turns denormal is under 1e-300 for longer than that
 
 
 class Emitter:
@@ -154,3 +155,9 @@ def indented(lines: Sequence[str], levels: int) -> str:
 def assigned(targets: Sequence[str], values: Sequence[str]) -> list[str]:
     """Assigns all at once, since a value may be one of the targets."""
     return [f"{', '.join(targets)}, = {', '.join(values)},"] if targets else []
+
+
+def flushed(states: Sequence[str]) -> list[str]:
+    """Zeros the states that are about to turn denormal. Such a float stops falling and rises late,
+    which gives wrong numbers that look right; a zero stays, and is noticed."""
+    return [f"{name} = where(abs({name}) < {TINY!r}, 0.0, {name})" for name in states]

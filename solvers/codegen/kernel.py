@@ -44,10 +44,11 @@ def load_function(source: str, names: Mapping[str, Any]) -> Callable[..., Any]:
 
 
 class Kernel:
-    """`signature` has a letter an argument: `f` a float, `i` an integer, `a` and `n` arrays of them.
+    """`signature` has a letter an argument: `f` a float, `i` an integer, `a` and `n` arrays of
+    them.
 
-    Python's floats raise on 1/0 and on overflow, where NumPy and machine code give inf or NaN;
-    a caller of `on_floats` repeats the call with `on_numpy` when that happens.
+    Python's floats raise on 1/0 and on overflow, where NumPy and machine code give inf or NaN; a
+    caller of `on_floats` repeats the call with `on_numpy` when that happens.
     """
 
     def __init__(self, source: str, signature: str = "", eager: bool = False) -> None:

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from models.model import Model
-from solvers.codegen.emit import Emitter, indented
+from solvers.codegen.emit import FLUSH_EVERY, Emitter, flushed, indented
 from solvers.codegen.kernel import Kernel
 from solvers.codegen.run_source import state_names
-from solvers.layout import SUNK, Layout, watched
+from solvers.layout import Layout, watched
 from solvers.tableaux import Tableau
 
 # `w` is [block, slot, lane]. Compiled, LANES is 64 and the innermost loops become vector
@@ -37,6 +37,11 @@ def kernel(w, kept, blocks, t_end, segments, first, count, main, check, column):
                             i = base + lane
                             j = own + lane
 {step}
+                        done = (at - 1) * substeps + k
+                        if done - {every} * floor(done / {every}) == 0.0:
+                            for lane in range(LANES):
+                                j = own + lane
+{flush}
             for lane in range(LANES):
                 i = base + lane
 {compare}
@@ -75,8 +80,6 @@ def lane_kernel(model: Model, tableau: Tableau) -> LaneKernel:
     emitter, main = Emitter(model), state_names(model)
     check = [f"z{index}" for index in range(len(main))]
     advanced = emitter.step(tableau, main)
-    if model.discrete:  # a denormal float stops falling, and would come back too soon
-        advanced = [emitter.line(f"where(abs({{0}}) < {SUNK!r}, 0.0, {{0}})", x) for x in advanced]
     step = emitter.take()
     ours = emitter.formulas(formulas, "now", main)
     theirs = emitter.formulas(formulas[: layout.compared], "now", check)
@@ -98,6 +101,8 @@ def lane_kernel(model: Model, tableau: Tableau) -> LaneKernel:
         values=slots.values,
         prelude=indented(prelude, 3),
         step=indented(stepping, 7),
+        every=1 if model.discrete else FLUSH_EVERY,
+        flush=indented([*_loads(main, 0, "j"), *flushed(main), *_stores(main, 0, "j")], 8),
         compare=indented(comparing, 4),
     )
     return LaneKernel(

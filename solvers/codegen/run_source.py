@@ -12,7 +12,7 @@ from models.calculus import ZERO
 from models.cancellation import careful_equations
 from models.expr import Expr
 from models.model import Model
-from solvers.codegen.emit import Emitter, assigned, indented
+from solvers.codegen.emit import FLUSH_EVERY, Emitter, assigned, flushed, indented
 from solvers.codegen.kernel import Kernel
 from solvers.layout import watched
 from solvers.tableaux import Tableau
@@ -21,6 +21,7 @@ from solvers.tableaux import Tableau
 _MARCH = """\
 def kernel(params, start, times, count, substeps, out):
 {prelude}
+    since = 0
     for at in range(count):
         now = times[at]
         if at > 0:
@@ -29,6 +30,10 @@ def kernel(params, start, times, count, substeps, out):
             for k in range(substeps):
                 t = before + k * h
 {step}
+                since += 1
+                if since == {every}:
+                    since = 0
+{flush}
         if {zero_if_finite} != 0.0:
             return at
 {record}
@@ -63,6 +68,8 @@ def march_kernel(model: Model, tableau: Tableau) -> tuple[Kernel, int]:
     source = _MARCH.format(
         prelude=indented(prelude(emitter) + [f"{y} = start[{y[1:]}]" for y in states], 1),
         step=indented(step, 4),
+        every=FLUSH_EVERY,
+        flush=indented(flushed(states), 5),
         zero_if_finite=" + ".join(f"0.0 * {state}" for state in states),
         record=indented(record, 2),
     )

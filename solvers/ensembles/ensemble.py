@@ -171,10 +171,6 @@ class _Runner:
     def _check_step(self, grid: Resolution) -> float:
         return self.task.t_end / grid.segments / grid.check
 
-    def _fine_grids(self) -> Iterator[Resolution]:
-        """Those that see the pulses of some lane."""
-        return (grid for grid in self._grids() if self._check_step(grid) <= self.longest.max())
-
     def _lost(self) -> Indices:
         """The lanes in which a state sank, and should have come back."""
         lanes, task = np.flatnonzero(self.sunk), self.task
@@ -188,7 +184,9 @@ class _Runner:
         per_gap = error_per_gap(self.tableau, is_smooth(self.model))
         if self.fixed:
             per_gap = 1.0 if self.model.discrete else 1 + per_gap
-        for rung, grid in enumerate(self._fine_grids()):
+        for rung, grid in enumerate(self._grids()):
+            if self._check_step(grid) > self.longest.max():  # it would step over every lane's pulse
+                continue
             code, worthwhile = self._path(grid, len(pending), rung)
             if not worthwhile:
                 break
@@ -200,7 +198,7 @@ class _Runner:
             blind = self.longest[pending] < self._check_step(grid)
             settled &= ~blind
             lanes = pending[settled]
-            self.sunk[lanes] = np.asarray(done.sunk)[settled]
+            self.sunk[pending] = np.asarray(done.sunk) & (settled | self.model.discrete)
             self.result.values[..., lanes] = done.values[..., settled]
             self.result.final[:, lanes] = done.final[:, settled]
             self.result.error[lanes] = error[settled]

@@ -59,7 +59,7 @@ class Pass:
     values: Array
     final: Array
     gap: Array
-    sunk: Mask | None = None  # where a state that was there ended too small for a float
+    sunk: Mask | None = None  # where a state that was there ended too small for a float, or as 0·∞
 
 
 def run_pass(
@@ -119,7 +119,7 @@ class _Chunk:
         gap = np.fmax.reduce(gaps / (scales + np.finfo(float).tiny), axis=0)
         gap[~np.isfinite(cells[: slots.values]).all(axis=0)] = np.inf
         was_there = cells[slots.peaks : slots.peaks + slots.states] > 0
-        sunk = np.logical_or.reduce(was_there & (np.abs(final[: slots.states]) < SUNK))
+        sunk = np.logical_or.reduce(was_there & ~(np.abs(final[: slots.states]) >= SUNK))
         return Pass(final[task.column] if values is None else values, final, gap, sunk)
 
     def _pieces(self, grid: Resolution) -> Iterator[Array]:

@@ -285,7 +285,8 @@ def _annotated(node: ast.expr | None) -> str:
 
 def translate(source: str, signature: str, constants: Mapping[str, float]) -> str:
     """`source` ends with the kernel, which returns an integer; `signature` is as for a `Kernel`.
-    Constants and helpers may come before it. An array that is written to must not overlap another."""
+    Constants and helpers may come before it. An array that is written to must not overlap
+    another."""
     *before, kernel = ast.parse(source).body
     constants, functions = dict(constants), []
     for node in before:

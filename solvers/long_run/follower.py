@@ -102,7 +102,8 @@ class Follower:
         return falling | (self.row(memory.MANTISSA)[:, lanes] == 0)
 
     def advance(self, lanes: Indices, steps: int, patience: int = 0) -> None:
-        """One stage, with a new tally. After `patience` steps a lane stops as soon as it is quiet."""
+        """One stage, with a new tally. After `patience` steps a lane stops as soon as it is
+        quiet."""
         self.status[lanes] = memory.GOING
         self.lanes[lanes, memory.STAGE_BEGAN] = self.lanes[lanes, memory.TIME]
         self.row(memory.LOW)[:, lanes] = self.row(memory.HIGH)[:, lanes] = self.state(lanes)

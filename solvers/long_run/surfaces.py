@@ -83,22 +83,34 @@ def surfaces_through(model: Model, params: Array, start: Array) -> Array:
     laws = np.vstack([left.real, left.imag[np.abs(left.imag).max(axis=1, initial=0) > _NEARLY]])
     while len(laws := echelon(laws)[0]):
         laws = np.vectorize(tidy)(laws)
-        both = drift_and_sizes(model)(params, points_on(laws, start))
+        points = _points_on(laws, start)
+        both = drift_and_sizes(model)(params, points)
         both = both[:, np.isfinite(both).all(axis=0)]
         held = holds(laws, both).all(axis=1) & (both.shape[1] > n)
         if held.all():
-            return laws[np.count_nonzero(laws, axis=1) > 1]
+            return laws[(np.count_nonzero(laws, axis=1) > 1) & _matter(model, params, laws, points)]
         laws = laws[held]
     return nothing
 
 
-def points_on(laws: Array, start: Array) -> Array:
+def _matter(model: Model, params: Array, laws: Array, points: Array) -> Mask:
+    """Left alone is a total that is conserved everywhere, or that merely starts where births and
+    deaths would take it anyway: there an excess dies away, at the same rate all over."""
+    jacobian = _slopes(model)(params, points).reshape(len(points), len(points), -1)
+    jacobian = jacobian[:, :, np.isfinite(jacobian).all(axis=(0, 1))]
+    rates = np.einsum("ki,ijl,kj->kl", laws, jacobian, laws)
+    noise = _NEARLY * np.einsum("ki,ijl,kj->kl", np.abs(laws), np.abs(jacobian), np.abs(laws))
+    varies = np.abs(rates - rates[:, :1]) > noise + noise[:, :1]
+    return np.logical_or.reduce(varies | (rates > noise), axis=1)
+
+
+def _points_on(laws: Array, start: Array) -> Array:
     """Points [state, index] of all sizes at which the totals are those of `start`."""
     random, n = np.random.default_rng(4), len(start)
     own = np.where(start == 0, np.abs(start).max(), start)[:, None]
-    points = (
-        own * 10.0 ** random.uniform(-3, 2, 2 * n + 8) * random.uniform(0.05, 1, (n, 2 * n + 8))
-    )
+    # Each state has its own power of ten, so that every term is the largest somewhere.
+    mixed = np.abs(start).max() * 10.0 ** random.uniform(-8, 2, (n, 6 * n + 24)) * np.sign(own)
+    points = np.hstack([own * random.uniform(0.3, 3, (n, 4)), mixed])
     rows, pivots = echelon(laws)
     points[pivots] = 0.0
     points[pivots] = (rows @ start)[:, None] - rows @ points

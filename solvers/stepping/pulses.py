@@ -60,7 +60,8 @@ def _unresolved(
 
 
 def find_knots(setting: Setting, t_end: float) -> Array:
-    """Sorted times that no step may pass. They thin out gradually, so as to cover a pulse's tails."""
+    """Sorted times that no step may pass. They thin out gradually, so as to cover a pulse's
+    tails."""
     if not (parts := pulses_of(setting.model)):
         return NO_KNOTS
     given = {**setting.params, **setting.initial}

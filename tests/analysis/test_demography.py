@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support import codes
+from tests.support import codes, span
 
 
 def leslie(ask, fecundity, survival, stay=0):
@@ -74,3 +74,38 @@ def test_sensitivities_are_the_slopes_of_the_growth_rate(ask, entries):
     up, down = (np.abs(np.linalg.eigvals(matrix + sign * nudges)).max(axis=1) for sign in (1, -1))
     assert np.ravel(found["sensitivity"]) == pytest.approx((up - down) / 2e-6, abs=1e-6)
     assert np.sum(found["elasticity"]) == pytest.approx(1)
+
+
+STAGES = [[0.7, 0, 1.2], [0.1, 0.6, 0], [0, 0.2, 0.5]]
+
+
+def test_the_births_of_a_stage_matrix_are_for_the_user_to_mark(ask):
+    run = {"model": "leslie", "initial": [1, 1, 1]}
+    assert codes(ask("/analisis", **run, params={"matrix": STAGES})) == ["births_assumed"]
+    births = [[0, 0, 1.2], [0, 0, 0], [0, 0, 0]]
+    found = ask("/analisis", **run, params={"matrix": STAGES, "fertility": births})
+    assert found["net_reproductive_rate"] == pytest.approx(1.2 * 0.1 / 0.3 * 0.2 / 0.4 / 0.5)
+    assert (found["generation_time"], codes(found)) == (pytest.approx(8.70, abs=0.005), [])
+    ages = {"matrix": [[0, 2, 0.3], [0.5, 0, 0], [0, 0.4, 0]]}
+    assert codes(ask("/analisis", **run, params=ages)) == []
+
+
+def test_births_into_several_stages(ask):
+    """A plant flowers once. Its seeds lie dormant, or sprout at once."""
+    matrix = [[0, 0, 10], [0.2, 0.5, 3], [0, 0.1, 0]]
+    params = {"matrix": matrix, "fertility": [[0, 0, 10], [0, 0, 3], [0, 0, 0]]}
+    run = {"model": "leslie", "initial": [1, 1, 1], "params": params}
+    assert ask("/analisis", **run)["net_reproductive_rate"] == pytest.approx((10 * 0.2 + 3) * 0.2)
+    assert len(ask("/barrido", **run, vary=[span("matrix[1][3]", 0, 9, 3)])["values"]) == 3
+
+
+@pytest.mark.parametrize(
+    ("params", "code"),
+    [
+        ({"fertility": [[0]]}, "fertility_needs_matrix"),
+        ({"matrix": [[1]], "fertility": [[2]]}, "births_over_entry"),
+        ({"matrix": [[1]], "fertility": [[0, 0], [0, 0]]}, "wrong_length"),
+    ],
+)
+def test_births_must_be_part_of_the_matrix(refusal, params, code):
+    assert refusal("/analisis", model="leslie", params=params)["code"] == code

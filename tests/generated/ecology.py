@@ -1,4 +1,5 @@
-"""Seeded ecological systems: competition, food chains, harvest, Allee effects, replicators, maps."""
+"""Seeded ecological systems: competition, food chains, harvest, Allee effects, replicators,
+maps."""
 
 from itertools import pairwise
 

@@ -1,4 +1,5 @@
-"""Where a generated model goes, by SciPy alone: slowly, in logarithms, and only when it is clear."""
+"""Where a generated model goes, by SciPy alone: slowly, in logarithms, and only when it is
+clear."""
 
 import numpy as np
 from scipy.integrate import odeint

@@ -155,7 +155,7 @@ def main(first, count):
                     print(
                         seed,
                         verdict.kind,
-                        verdict.why,
+                        verdict.why.replace("\n", ""),
                         "|",
                         verdict.text.replace("\n", "; "),
                         flush=True,

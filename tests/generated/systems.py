@@ -52,7 +52,10 @@ class System:
 
     def plain(self, formula):
         return NAME.sub(
-            lambda m: f"({self.plain(self.definitions[m[0]])})" if m[0] in self.definitions else m[0], formula
+            lambda m: (
+                f"({self.plain(self.definitions[m[0]])})" if m[0] in self.definitions else m[0]
+            ),
+            formula,
         )
 
     def function(self, only_new=False):
@@ -94,7 +97,9 @@ def text_of(system, random, notation):
             lines.append(f"{name}(t+1) = {formula}" if system.discrete else f"{name}' = {formula}")
         lines += [f"nonnegative {', '.join(system.initial)}"] * (random.random() < 0.5)
     for word, values in (("par", system.params), ("init", system.initial)):
-        lines += [f"{word} " + ", ".join(f"{k}={float(v)!r}" for k, v in values.items())] * bool(values)
+        lines += [f"{word} " + ", ".join(f"{k}={float(v)!r}" for k, v in values.items())] * bool(
+            values
+        )
     lines += [f"infected {', '.join(system.infected)}"] * bool(system.infected)
     lines.append(f"@ total={random.choice([10, 100, 365, 5000])}")
     return "\n".join(random.permutation(lines))
@@ -105,7 +110,8 @@ def with_numbers(system):
 
     def numbered(formula):
         return NAME.sub(
-            lambda m: f"({float(system.params[m[0]])!r})" if m[0] in system.params else m[0], formula
+            lambda m: f"({float(system.params[m[0]])!r})" if m[0] in system.params else m[0],
+            formula,
         )
 
     moves = [replace(move, rate=numbered(move.rate)) for move in system.moves]

@@ -129,7 +129,7 @@ def reproduction_figure(view: View, times: Array, values: Array) -> Figure:
     series, yaxis = [values], style.axis("R(t)", rangemode="tozero")
     if view.log:
         series, yaxis = _logarithmic(series, yaxis)
-    curve = style.line("R(t)", (times, series[0]), style.PALETTE["red"]) | {"meta": "R(t)"}
+    curve = style.line("R(t)", (times, series[0]), style.PALETTE["red"])
     threshold = style.line("R = 1", (times[[0, -1]], np.ones(2)), style.PALETTE["grey"], width=1.5)
     threshold["line"]["dash"] = "dash"
     xaxis = style.axis(time_title(view.entry, view.language))

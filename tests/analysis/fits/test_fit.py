@@ -184,3 +184,19 @@ def test_what_the_data_cannot_tell_is_said(ask):
 def test_refusals(refusal, changes, code):
     run = {"source": LINE, "data": table(t=T, y=T), "match": {"x": "y"}, "free": ["a"]}
     assert refusal("/ajuste", **run | changes)["code"] == code
+
+
+def test_exact_data_at_any_scale_give_back_their_values_without_a_warning(ask):
+    run = {"model": "lotka_volterra", "params": {"b": 2.8e-12}, "initial": {"y": 4e10}}
+    rows = [row[:3] for row in ask("/metodos", **run, steps=20)["rows"]]
+    data = {"columns": ["t", "x", "y"], "rows": rows}
+    found = ask("/ajuste", **run, data=data, match={"x": "x"}, free=["a", "b"])
+    assert values(found) == pytest.approx({"a": 0.55, "b": 2.8e-12}, rel=1e-5, abs=0)
+    assert codes(found) == []
+
+
+def test_a_start_that_is_off_by_powers_of_ten(ask):
+    source = "par b=0.001,g=0.4\ninit S=1.4e9,I=45\nS->I:b*S*I\nI->R:g*I"
+    data = table(day=T, cases=np.round(45 * np.exp(0.42 * T)))
+    found = ask("/ajuste", source=source, data=data, match={"I": "cases"}, free=["b"])
+    assert (values(found)["b"], codes(found)) == (pytest.approx(0.82 / 1.4e9, rel=1e-4, abs=0), [])

@@ -83,7 +83,7 @@ def test_r0_of_other_shapes(model, preset, r0):
             {"source": "S -> I : (I + 1)*S\nI -> S : I\ninit S=1\ninfected I"},
             "no_disease_free_state",
         ),
-        ({"source": "S -> I : heav(t - 1)*S*I\ninit S=1\ninfected I"}, "time_dependent"),
+        ({"source": "S -> I : S*I\nI -> : I\ninit S=1\ninfected I\nnew I = -I"}, "r0_undecided"),
     ],
 )
 def test_where_there_is_no_r0_the_reason_is_given(ask, run, code):

@@ -7,7 +7,7 @@ import pytest
 
 from tests.analysis.equilibria.test_equilibria import eseiar_equilibria, final_size
 from tests.fields import eseiar
-from tests.support import codes, setting_of, span
+from tests.support import codes, doubts, setting_of, span
 
 
 @pytest.mark.parametrize(
@@ -215,3 +215,25 @@ def test_a_table_that_the_client_holds_is_exported_with_its_model(client):
     data, about = openpyxl.load_workbook(io.BytesIO(response.data))
     assert list(data.values) == [("=x", "y"), (-1.5, None), ("@z", 2)]
     assert ("beta", 0.5) in [row[:2] for row in about.values]
+
+
+def test_an_elasticity_finds_a_step_that_is_small_enough(ask):
+    """sin(w·t) at t = 4000 turns four radians with a change of 0.1 %."""
+    found = ask("/sensibilidad", source="par w=1\nx(t+1) = 2 + sin(w*4000)", steps=1)
+    right = 4000 * math.cos(4000) / (2 + math.sin(4000))
+    assert (found["elasticities"][0]["elasticity"], codes(found)) == (
+        pytest.approx(right, rel=3e-3),
+        [],
+    )
+
+
+def test_an_elasticity_at_a_kink_is_not_given_calmly(ask):
+    found = ask("/sensibilidad", source="par a=1, b=2\nx' = b + max(a, 1)")
+    assert [(w["code"], w["names"]) for w in found["warnings"]] == [("elasticity_unsure", ["a"])]
+
+
+def test_the_elasticity_of_a_chaotic_run_is_right_or_doubted(ask):
+    source = "par r=28\nx'=10*(y-x)\ny'=x*(r-z)-y\nz'=x*y-8/3*z\ninit x=1, y=1, z=1"
+    found = ask("/sensibilidad", source=source, output="z")
+    near = found["elasticities"][0]["elasticity"] == pytest.approx(265, rel=0.01)
+    assert near or doubts(found) == ["elasticity_unsure"]
