@@ -15,13 +15,19 @@ import numpy as np
 
 from analysis.core.dynamics import Dynamics
 from analysis.equilibria.newton import noise
-from models.arithmetic import Array, Mask
+from models.arithmetic import TINY, Array, Mask
 from solvers.runtime.deadline import Deadline
 
 _LONGEST_STEP, _SHORTEST_STEP = 0.015, 1e-8
 _STRAIGHT = 0.995  # the cosine between successive tangents, under which the step is halved
 _MOST_STEPS = 1200
 _FARTHEST, _FARTHEST_INFEASIBLE = 30.0, 1.5
+_FLAT = 1e-11  # a scaled singular value, or a step, that is rounding
+_EXACT = 1e-13  # a scaled residual that needs no step
+_SOLVED = 1e-10  # one that will do, once the steps have stopped
+_PROBE = 1e-5  # a step that shows whether there is a branch to follow
+_OVERSHOOT = 1e-12  # of the range: rounding at its ends
+_SAME_BRANCH = 1e-6  # of the scale: a seed that lies so near is on it
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +78,7 @@ class Family:
         laws = np.hstack([dynamics.laws, np.zeros((len(dynamics.laws), 1))])
         matrix = np.vstack([np.column_stack([jacobian, slope]), laws]) * self.scales
         values = np.append(drift, dynamics.laws @ x - dynamics.totals)
-        rows = np.fmax.reduce(np.abs(matrix), axis=1) + 1e-300
+        rows = np.fmax.reduce(np.abs(matrix), axis=1) + TINY
         exact = bool((np.abs(drift) <= noise(x, sizes, jacobian)).all())
         return values / rows, matrix / rows[:, None], exact
 
@@ -94,12 +100,12 @@ class Tracker:
                 return None
             right = np.zeros((len(values) + 1, 2))
             right[:-1, 0], right[-1] = -values, (normal @ (guess - y), 1.0)
-            step, along = np.linalg.lstsq(np.vstack([matrix, normal[free]]), right, rcond=1e-11)[
+            step, along = np.linalg.lstsq(np.vstack([matrix, normal[free]]), right, rcond=_FLAT)[
                 0
             ].T
-            exact &= bool(np.abs(values).max() < 1e-13)
+            exact &= bool(np.abs(values).max() < _EXACT)
             y[free] += 0.0 if exact else step
-            if exact or (np.abs(step).max() < 1e-11 and np.abs(values).max() < 1e-10):
+            if exact or (np.abs(step).max() < _FLAT and np.abs(values).max() < _SOLVED):
                 tangent = np.zeros(len(y))
                 tangent[free] = along / np.linalg.norm(along)
                 return Node(y, tangent if tangent @ heading >= 0 else -tangent)
@@ -108,7 +114,7 @@ class Tracker:
     def start(self, y: Array) -> Node | None:
         forwards = np.eye(len(y))[-1]
         node = self.correct(y, forwards, forwards)
-        ahead = node and self.correct(y + 1e-5 * node.tangent, node.tangent, node.tangent)
+        ahead = node and self.correct(y + _PROBE * node.tangent, node.tangent, node.tangent)
         return node if ahead else None
 
     def between(self, a: Node, b: Node, part: float) -> Node | None:
@@ -146,7 +152,7 @@ class Tracker:
                 new is None
                 or astray
                 or new.tangent @ node.tangent < _STRAIGHT
-                or not -1e-12 <= new.y[-1] <= 1 + 1e-12
+                or not -_OVERSHOOT <= new.y[-1] <= 1 + _OVERSHOOT
             ):
                 step /= 2
                 if step < _SHORTEST_STEP:
@@ -175,6 +181,6 @@ class Tracker:
         off = np.linalg.norm(points[:-1] + parts[:, None] * chords - y, axis=1)
         for index in np.flatnonzero((np.abs(parts - 0.5) <= 0.55) & (off <= 0.1 * lengths)):
             node = self.between(nodes[index], nodes[index + 1], parts[index])
-            if node is not None and np.abs(node.y - y).max() < 1e-6:
+            if node is not None and np.abs(node.y - y).max() < _SAME_BRANCH:
                 return True
         return False

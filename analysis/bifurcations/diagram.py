@@ -26,6 +26,13 @@ _LOCATED = 1e-11
 _MOST_BRANCHES = 60
 
 _End = tuple[Node, int]
+_FEASIBLE = 1e-7  # of the scale: a crossing lies on the edge, to rounding
+_SAME_POINT = 1e-5  # of the scale: one crossing, as its two branches locate it
+_AT_ZERO = 1e-9  # of the scale: a hundred times what a point is located to
+_JUST_BEGUN = 1e-4  # of the quickest rate: a mode that grows faster got there by a jump
+_TURNING = 1e-6  # of the quickest rate: a smaller imaginary part is a split double root
+_LEAKED = 1e-3  # of a vector's largest entry: the error that each of the others may carry
+_CURVED = 1e-7  # of its terms: a quadratic coefficient that is not rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +141,7 @@ class _Survey:
         return Branch(
             np.array([self.family.unscaled(node.y)[1] for node in every]),
             tuple(points[node] for node in every),
-            tuple(self.family.infeasibility(node.y) <= 1e-7 for node in every),
+            tuple(self.family.infeasibility(node.y) <= _FEASIBLE for node in every),
         )
 
     def _changes(
@@ -155,9 +162,9 @@ class _Survey:
 
     def _record(self, node: Node, point: Equilibrium, turns: bool) -> None:
         family, y = self.family, node.y
-        if any(np.abs(family.scaled(s.x, s.at) - y).max() < 1e-5 for s in self.specials):
+        if any(np.abs(family.scaled(s.x, s.at) - y).max() < _SAME_POINT for s in self.specials):
             return  # the other branch of a crossing, which has fewer zeros and is less exact
-        kind, feasible = _kind(family, node, point, turns), family.infeasibility(y) <= 1e-7
+        kind, feasible = _kind(family, node, point, turns), family.infeasibility(y) <= _FEASIBLE
         if kind is None:
             return
         if kind in ("transcritical", "pitchfork") and feasible:
@@ -171,7 +178,7 @@ class _Survey:
             if kind == "pitchfork" and max(near) < 2:
                 kind = "degenerate"  # no branch is born, as when a linear system turns singular
         x, value = family.unscaled(y)
-        x = np.where(np.abs(y[:-1]) < 1e-9, 0.0, x)
+        x = np.where(np.abs(y[:-1]) < _AT_ZERO, 0.0, x)
         value = 0.0 if abs(value) < 10 * _LOCATED * (family.high - family.low) else value
         self.specials.append(Special(kind, value, x, feasible))
 
@@ -201,9 +208,9 @@ def _kind(family: Family, node: Node, point: Equilibrium, turns: bool) -> str | 
     jacobian, sizes = dynamics.reduced_jacobian(x)
     nearby = family.unscaled(node.y + 0.01 * node.tangent)
     pace = max(sizes.max(), family.at(nearby[1]).reduced_jacobian(nearby[0])[1].max())
-    if not point.growth[index] < 1e-4 * pace:
+    if not point.growth[index] < _JUST_BEGUN * pace:
         return None
-    if abs(critical.imag) > 1e-6 * pace:
+    if abs(critical.imag) > _TURNING * pace:
         return "hopf"
     if dynamics.model.discrete and critical.real < -1:
         return "flip"
@@ -218,8 +225,10 @@ def _kind(family: Family, node: Node, point: Equilibrium, turns: bool) -> str | 
 def _is_curved(dynamics: Dynamics, x: Array, left: Array, direction: Array) -> bool:
     """Whether the normal form has its quadratic term, left·D²F(direction, direction)."""
     terms = np.array([x, direction, 0 * x]).T
-    bounds = np.abs(terms) + np.array([0, 1e-3, 0]) * np.abs(direction).max()
+    bounds = np.abs(terms) + np.array([0, _LEAKED, 0]) * np.abs(direction).max()
     states = dict(zip(dynamics.model.states, map(Series, terms, bounds), strict=True))
     drift = expand(dynamics.calculus.drift, states, dynamics.setting.params)
     second, sizes = np.array([[f.terms[2], f.sizes[2]] for f in drift])[dynamics.kept].T
-    return bool(abs(left @ second) > 1e-7 * (np.abs(left) + 1e-3 * np.abs(left).max()) @ sizes)
+    return bool(
+        abs(left @ second) > _CURVED * (np.abs(left) + _LEAKED * np.abs(left).max()) @ sizes
+    )

@@ -9,9 +9,10 @@ import scipy.linalg
 from numpy.typing import NDArray
 
 from analysis.core.dynamics import EPSILON
-from models.arithmetic import Array, Indices
+from models.arithmetic import TINY, Array, Indices
 
 Complex = NDArray[np.complex128]
+_CLUSTERED = 1e-4  # of the norm: rounding splits a fourfold eigenvalue so far
 
 
 def irreducible_blocks(matrix: Array) -> Iterator[Indices]:
@@ -42,9 +43,9 @@ def eigenvalues(matrix: Array, sizes: Array) -> tuple[Complex, Array]:
         )
         found, left, right = scipy.linalg.eig(balanced, left=True)
         norm = (sizes[part] * scales / scales[:, None]).sum(axis=1).max()
-        sensitivity = 1 / np.maximum(np.abs((left.conj() * right).sum(axis=0)), 1e-300)
+        sensitivity = 1 / np.maximum(np.abs((left.conj() * right).sum(axis=0)), TINY)
         # A defective eigenvalue has no first-order bound: one of order m moves by ε^(1/m).
-        order = (np.abs(found[:, None] - found) <= 1e-4 * norm).sum(axis=1).clip(2)
+        order = (np.abs(found[:, None] - found) <= _CLUSTERED * norm).sum(axis=1).clip(2)
         values.append(found)
         errors.append(norm * np.minimum(32 * EPSILON * sensitivity, (32 * EPSILON) ** (1 / order)))
     every, bounds = np.concatenate(values), np.concatenate(errors)

@@ -15,10 +15,13 @@ from numpy.polynomial import Polynomial
 
 from analysis.core.dynamics import EPSILON, Dynamics
 from analysis.core.series import Series, expand
-from models.arithmetic import Array
+from models.arithmetic import TINY, Array
 
 HIGHEST_ORDER = 9
 _NEGLIGIBLE = 1e-11  # a coefficient under this part of the terms that made it is zero
+_PREFERRED = 1e3  # how much a state that is zero is preferred as the coordinate
+_LEAKED = 1e-4  # of the largest weight: every equation's rounding reaches the result a little
+_AT_ZERO = 1e-6  # of where it was: a state that the centring all but cancels is zero
 
 
 @dataclass(frozen=True)
@@ -50,11 +53,11 @@ class _Reduction:
         self.dynamics = dynamics
         self.scale = float(dynamics.scale(x))
         jacobian, sizes = dynamics.reduced_jacobian(x)
-        rows = sizes.sum(axis=1) + 1e-300
+        rows = sizes.sum(axis=1) + TINY
         left, _, right = np.linalg.svd(jacobian / rows[:, None])
         direction = dynamics.basis @ right[-1]
         # A state that is zero here makes the plainest coordinate.
-        weight = np.abs(direction) * np.where(x == 0, 1e3, 1.0)
+        weight = np.abs(direction) * np.where(x == 0, _PREFERRED, 1.0)
         self.variable = int(weight.argmax())
         size = len(jacobian)
         border = right[-1] / direction[self.variable] if tangent else left[:, -1] * rows
@@ -80,7 +83,7 @@ class _Reduction:
             solution = self.inverse[:, :size] @ -made[:, 0]
             curve[order] = dynamics.basis @ solution[:size]
             weights = np.abs(self.inverse[size, :size])
-            yield order, solution[size], (weights + 1e-4 * weights.max()) @ made[:, 1]
+            yield order, solution[size], (weights + _LEAKED * weights.max()) @ made[:, 1]
 
 
 def centre_manifold(dynamics: Dynamics, x: Array) -> CentreManifold | None:
@@ -98,7 +101,7 @@ def centre_manifold(dynamics: Dynamics, x: Array) -> CentreManifold | None:
             break
     curve = reduction.curve[: order + 1]
     largest = np.maximum(np.abs(curve[1:]).max(axis=1, keepdims=True), reduction.scale)
-    curve[1:][np.abs(curve[1:]) < 1e-11 * largest] = 0.0
+    curve[1:][np.abs(curve[1:]) < _NEGLIGIBLE * largest] = 0.0
     sides = tuple(side for side in (1, -1) if _is_feasible(dynamics, curve, side))
     curve = curve / reduction.scale ** np.arange(order + 1)[:, None]
     name = dynamics.model.states[reduction.variable]
@@ -138,5 +141,5 @@ def centred_multiple_root(dynamics: Dynamics, x: Array) -> Array:
         if abs(u) < 0.02 and all(flat):
             moved = u ** np.arange(HIGHEST_ORDER + 1) @ reduction.curve
             moved = np.where(x == 0, 0.0, moved + dynamics.basis @ offset[:size])
-            return np.where(np.abs(moved) < 1e-6 * np.abs(x), 0.0, moved)
+            return np.where(np.abs(moved) < _AT_ZERO * np.abs(x), 0.0, moved)
     return x

@@ -34,10 +34,8 @@ _FAR_AWAY = 1e7  # times the largest number in the model
 _SINGULAR = 1e-7  # a scaled Jacobian's least singular value: the square root of rounding, and more
 _CREEPING = 1e-4  # of the start's size: how near fifty steps get to a multiple root at zero
 _ROUNDED = 1e-13  # of a state: a root that is outside its range by less is on the edge
-_SAME, _IN_DOUBT = (
-    1e-9,
-    1e-10,
-)  # two roots that agree so far are one; one known less well is singular
+# Two roots that agree so far are one; one known less well is singular.
+_SAME, _IN_DOUBT = 1e-9, 1e-10
 _LAST_STEP = 1e-6  # of each state: a longer one is no polishing
 _PROBES = np.array([0.02, 0.05, -0.02, -0.05])  # of the scale, along a flat direction
 _STEEP = 1e100  # stands for an infinite slope

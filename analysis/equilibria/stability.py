@@ -27,6 +27,9 @@ from models.expr import (
 )
 from models.model import Model
 
+_DOUBLE = 1e-7  # of the largest entry: rounding splits a double eigenvalue by its square root
+_ON_A_CORNER = 1e-12  # of its terms: a gap that only rounding keeps from zero
+
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
@@ -96,7 +99,7 @@ def _marginal(dynamics: Dynamics, found: Equilibrium) -> Equilibrium:
 
 
 def _is_semisimple(jacobian: Array, sizes: Array, value: complex, every: Complex) -> bool:
-    tolerance = 1e-7 * sizes.max()
+    tolerance = _DOUBLE * sizes.max()
     singular = np.linalg.svd(jacobian - value * np.eye(len(jacobian)), compute_uv=False)
     return bool((singular <= tolerance).sum() >= (np.abs(every - value) <= tolerance).sum())
 
@@ -155,6 +158,6 @@ def _on_a_corner(dynamics: Dynamics, x: Array) -> bool:
     """Whether a jump or a kink of the field passes through `x`, which then has no Jacobian."""
     values = {**dynamics.setting.params, **dynamics.named(x)}
     return any(
-        abs(evaluate(gap, values)) <= 1e-12 * evaluate(size, values)
+        abs(evaluate(gap, values)) <= _ON_A_CORNER * evaluate(size, values)
         for gap, size in _corners(dynamics.model)
     )

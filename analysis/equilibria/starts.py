@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.core.dynamics import Dynamics
 from analysis.equilibria.newton import ROUNDING, Starts
-from models.arithmetic import Array, Mask
+from models.arithmetic import TINY, Array, Mask
 from models.expr import names_in, walk
 from models.model import Model
 
@@ -79,7 +79,7 @@ def draw_starts(dynamics: Dynamics, faces: Mask, each: int, seed: int) -> Starts
     x *= present
     for law, amount in zip(dynamics.laws, dynamics.totals, strict=True):
         if (law >= 0).all() and amount > 0:
-            x[law > 0] *= amount / (law @ np.abs(x) + 1e-300)
+            x[law > 0] *= amount / (law @ np.abs(x) + TINY)
     can_vanish = (~faces[:, faces.any(axis=0) | (faces.shape[1] <= 2)]).sum(axis=1) > 0
     positive = dynamics.counted[:, None] & guided & present
     return Starts(x, ~present, positive, can_vanish[:, None] & guided & present)

@@ -10,6 +10,9 @@ from scipy.special import xlogy
 
 from models.arithmetic import Array
 
+_LEAST = 1e-100  # stands for a model value of zero, which has no logarithm
+_CLOSE = 1e-4  # of the mean: nearer to the datum, the deviance's slope is 0/0 and its limit is used
+
 
 @dataclass(frozen=True)
 class Loss:
@@ -20,7 +23,7 @@ class Loss:
 
 
 def _positive(model: Array) -> Array:
-    return np.maximum(model, 1e-100)
+    return np.maximum(model, _LEAST)
 
 
 def _deviance(model: Array, data: Array) -> Array:
@@ -31,7 +34,7 @@ def _deviance(model: Array, data: Array) -> Array:
 
 def _deviance_slope(model: Array, data: Array) -> Array:
     mean = _positive(model)
-    close = np.abs(mean - data) <= 1e-4 * mean
+    close = np.abs(mean - data) <= _CLOSE * mean
     return np.where(close, mean**-0.5, (1 - data / mean) / _deviance(model, data))
 
 

@@ -20,6 +20,11 @@ from solvers.trajectory import Options
 
 MAX_ORDER = 50
 SMALL_RESIDUAL = 1e-8  # relative to the speed along the manifold
+_NEAREST = 1e-6  # of the size of the model: where the residual is first looked at
+_NO_COMPONENT = 1e-13  # of a unit eigenvector
+_ROUNDING = 4e-16  # of the field's terms
+_LEAST_RESIDUAL = 1e-16  # keeps the logarithmic plot finite
+_JOINED = 1e-5  # of the orbit's extent: nearer to its limit than a pixel
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +62,7 @@ def unstable_manifold(
         terms = series.coefficients(order, scale, deadline)
         if not np.isfinite(terms).all():
             raise Refusal("series_overflows", "scale", value=scale)
-        thetas = size / scale * np.geomspace(1e-6, 10, 700)
+        thetas = size / scale * np.geomspace(_NEAREST, 10, 700)
         residuals = series.residuals(terms, thetas)
         states = _evaluated(terms, thetas)
         inside = (states >= dynamics.low[:, None]).all(axis=0)
@@ -99,7 +104,7 @@ class _Expansion:
         self.eigenvalue = float(values[mode].real) + self.discrete
         self.rate = np.log(abs(self.eigenvalue)) if self.discrete else self.eigenvalue
         direction = dynamics.basis @ vectors[:, mode].real
-        direction[np.abs(direction) < 1e-13] = 0.0
+        direction[np.abs(direction) < _NO_COMPONENT] = 0.0
         # Into the feasible region; where both ways are, up the first state that it moves.
         bounded = direction[(x <= dynamics.low) & (direction != 0)]
         lead = bounded.sum() if len(bounded) else direction[np.flatnonzero(direction)[0]]
@@ -127,8 +132,8 @@ class _Expansion:
     def residuals(self, terms: Array, thetas: Array) -> Array:
         left = _evaluated(terms * self.multipliers(np.arange(len(terms) + 0.0))[:, None], thetas)
         right, sizes = self.dynamics.values(_evaluated(terms, thetas))
-        beyond_rounding = np.maximum(np.abs(left - right) - 4e-16 * sizes.max(axis=0), 0.0)
-        return np.maximum(beyond_rounding.max(axis=0) / np.abs(left).max(axis=0), 1e-16)
+        beyond_rounding = np.maximum(np.abs(left - right) - _ROUNDING * sizes.max(axis=0), 0.0)
+        return np.maximum(beyond_rounding.max(axis=0) / np.abs(left).max(axis=0), _LEAST_RESIDUAL)
 
 
 def _continued(
@@ -145,7 +150,7 @@ def _continued(
         orbit = run.record[: dynamics.count]
         if (
             limit is None
-            or np.abs(orbit[:, -1] - limit.x).max() <= 1e-5 * np.ptp(orbit, axis=1).max()
+            or np.abs(orbit[:, -1] - limit.x).max() <= _JOINED * np.ptp(orbit, axis=1).max()
         ):
             break
     joins = report.equilibria.index(limit) if limit in report.equilibria else None

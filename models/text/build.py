@@ -30,6 +30,9 @@ _XPP_OPTIONS = re.compile(
     re.IGNORECASE,
 )
 
+_SAME = 1e-11  # two values that differ by less were rounded differently
+_CANCELLED = 1e-13  # as much, for terms of size one that cancel
+
 
 @functools.lru_cache(maxsize=64)
 def parse_model(source: str) -> Model:
@@ -254,8 +257,8 @@ def _is_homogeneous(model: Model) -> bool:
         np.allclose(
             evaluate(equation, others | scaled) / factor,
             evaluate(equation, others | point),
-            rtol=1e-11,
-            atol=1e-13,
+            rtol=_SAME,
+            atol=_CANCELLED,
             equal_nan=True,
         )
         for equation in model.equations

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from models.arithmetic import Array, Mask
+from models.arithmetic import TINY, Array, Mask
 from models.model import Model
 from solvers.codegen.run_source import field_kernel
 from solvers.runtime.deadline import Deadline
@@ -15,6 +15,10 @@ from solvers.tableaux import RK4
 _LOCAL_ERROR = 1e-5
 _MOST_STEPS = 2500  # enough to follow an exponential up to overflow
 _SHORTEST_STEP = 1e-12  # as a part of the time reached
+_FLOOR = 1e-9  # of the start: smaller states, and shorter remainders of time, do not matter
+_OVERFLOW = 1e300  # the next step would be infinite
+_EARLY = 1e-6  # of the end time: stands for the time reached, at the very start
+_FAR = 1e18  # times the floor: a lane that is still under this after many steps is only stiff
 
 
 def escapes(model: Model, params: Array, start: Array, t_end: float, deadline: Deadline) -> Mask:
@@ -24,7 +28,7 @@ def escapes(model: Model, params: Array, start: Array, t_end: float, deadline: D
     escaped = np.zeros(len(lanes), dtype=bool)
     y = np.vstack([start, np.zeros(len(lanes))])  # time is the last row
     h = np.full(len(lanes), t_end / 1000)
-    floor = 1e-9 * np.abs(start).max(axis=0) + 1e-300
+    floor = _FLOOR * np.abs(start).max(axis=0) + TINY
     for count in range(_MOST_STEPS):
         deadline.check()
         slope = _slope(model, params[:, lanes])
@@ -35,10 +39,10 @@ def escapes(model: Model, params: Array, start: Array, t_end: float, deadline: D
         y = np.where(error <= 1, halves, y)
         h = np.minimum(h * np.clip(0.9 * error**-0.2, 0.1, 4), t_end - y[-1])
         size = np.abs(y[:-1]).max(axis=0)
-        arrived = y[-1] >= t_end * (1 - 1e-9)
-        ended = ~arrived & ((size > 1e300) | (h < _SHORTEST_STEP * (y[-1] + 1e-6 * t_end)))
+        arrived = y[-1] >= t_end * (1 - _FLOOR)
+        ended = ~arrived & ((size > _OVERFLOW) | (h < _SHORTEST_STEP * (y[-1] + _EARLY * t_end)))
         escaped[lanes[ended]] = True
-        crawling = (count > 300) & (size < 1e18 * floor[lanes])
+        crawling = (count > 300) & (size < _FAR * floor[lanes])
         going = ~(arrived | ended | crawling)
         if not going.any():
             break

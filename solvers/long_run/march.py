@@ -65,9 +65,8 @@ from solvers.long_run.scalars import Floats, Integers, over, pow
 from solvers.long_run.step import FAILED, NO_VALUE, at_row, attempt, load_state, moved
 from solvers.long_run.wide import LARGEST_MANTISSA, LOG_OF_ZERO, grains, log_size, plain, run_tape
 
-GONE = (
-    69.0  # e-folds below its own peak, 1e-30, at which a falling state no longer counts as moving
-)
+# E-folds below its own peak, 1e-30, at which a falling state no longer counts as moving.
+GONE = 69.0
 _FIRST_STEP = 0.01  # of the quickest time scale
 _SAFETY, _MOST_GROWTH, _MOST_SHRINKING = 0.85, 5.0, 0.2  # of the step's length
 _SINGULAR = 1e-40  # steps this much shorter than earlier ones are closing in on a singular time
@@ -81,6 +80,10 @@ _CROSSING = 1e-7  # how closely, as a part of the time, a bounded state's passin
 _OFF_SURFACE = 1e-15  # of its terms: a total that is out by less is only rounded
 _BELOW_FLOATS = -640.0  # the logarithm of 1e-278
 _LOG_TWO = 0.6931471805599453
+_INFINITE = 1e200  # a slope this steep stands for a vertical tangent
+_AS_IF_ZERO = 1e30  # a state that would grow so many times over in the run has as good as no size
+# E-folds in the longest step so far: the state that is running into the singularity.
+_HURRIED = 1e12
 
 
 def _store(own: Floats, n: int, i: int, m: float, e: float, h: float) -> None:
@@ -171,8 +174,10 @@ def _start_afresh(code: Integers, own: Floats, r: Floats, span: float) -> None:
         cell = at_row(MANTISSA, n) + i
         rate = abs(plain(over(r[drift], own[cell]), r[drift + 1] - own[cell + n]))
         own[at_row(RATE, n) + i] = 0.0
-        pace = max(pace, abs(plain(r[damping], r[damping + 1])) if abs(r[damping]) < 1e200 else 0.0)
-        pace = max(pace, rate if rate * span < 1e30 else 0.0)
+        pace = max(
+            pace, abs(plain(r[damping], r[damping + 1])) if abs(r[damping]) < _INFINITE else 0.0
+        )
+        pace = max(pace, rate if rate * span < _AS_IF_ZERO else 0.0)
     own[PACE], own[STEP], own[LONGEST] = 1.0 / pace, _FIRST_STEP / pace, 0.0
 
 
@@ -211,13 +216,13 @@ def _at_a_singular_time(own: Floats, n: int, error: float) -> None:
     own[STATUS] = UNDEFINED if error == NO_VALUE else STUCK
     for i in range(n):
         hurried = own[at_row(RATE, n) + i] * own[LONGEST]
-        if hurried > 1e12 and own[at_row(SIZE, n) + i] >= own[at_row(PEAK, n) + i]:
+        if hurried > _HURRIED and own[at_row(SIZE, n) + i] >= own[at_row(PEAK, n) + i]:
             own[STATUS] = ESCAPED
             break
-        if hurried < -1e12 and own[at_row(KEEPS_SIGN, n) + i] != 0.0:
+        if hurried < -_HURRIED and own[at_row(KEEPS_SIGN, n) + i] != 0.0:
             own[at_row(MANTISSA, n) + i], own[at_row(SIZE, n) + i] = 0.0, LOG_OF_ZERO
             own[STATUS], own[STEP], own[FAILS] = GOING, 0.0, 0.0
-        elif hurried < -1e12 and own[STATUS] == STUCK:
+        elif hurried < -_HURRIED and own[STATUS] == STUCK:
             own[STATUS] = UNDEFINED
 
 

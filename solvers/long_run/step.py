@@ -51,9 +51,8 @@ _REBORN = 1e25  # a state that gains this many times itself in a step may as wel
 _COLLAPSE = 1e-3  # a state that falls to this part of itself in a linear step has lost its digits
 _LEAST_SCALE = 0.1  # of its size before the step: what a state that passes zero is judged by
 _MOST_RISE = 2.0  # e-folds past half its way back up: nothing else would notice the end of a trough
-_TAIL_ERROR = (
-    100.0  # times the tolerance: smooth increments stay far below this, and a jump does not
-)
+# Times the tolerance: smooth increments stay far below this, and a jump does not.
+_TAIL_ERROR = 100.0
 _HUGE = 1e200
 
 

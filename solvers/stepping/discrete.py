@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from models.arithmetic import Array
+from models.arithmetic import TINY, Array
 from models.errors import Notice
 from models.expr import JUMPS, walk
 from models.matrix import MatrixSetting
@@ -20,6 +20,8 @@ from solvers.runtime.deadline import Deadline
 from solvers.stepping.systems import FormulaSystem, iterate_matrix, matrix_layout
 from solvers.tableaux import EULER
 from solvers.trajectory import Trajectory
+
+_ROUNDING = 4e-16  # two units in the last place
 
 
 def rounding_nudge(model: Model) -> float:
@@ -53,7 +55,7 @@ def project(setting: MatrixSetting, generations: int) -> Trajectory:
     ratio = np.concatenate([[np.nan], total[1:] / total[:-1]])
     record = np.vstack([states, total, ratio, states / total])
     # Under this size a float loses digits, and ratios of such floats are noise.
-    record[len(states) + 1 :, (total > 0) & (total < 1e-300)] = np.nan
+    record[len(states) + 1 :, (total > 0) & (total < TINY)] = np.nan
     return _trajectory(matrix_layout(setting), np.arange(generations + 1.0), record)
 
 
@@ -67,7 +69,7 @@ def _trajectory(layout: Layout, times: Array, record: Array) -> Trajectory:
 def meant_fraction(value: float) -> Fraction:
     """What a person meant by a float: 3/5 by 0.6 and 1/3 by 0.3333333333333333."""
     simple = Fraction(value).limit_denominator(10**6)
-    return simple if math.isclose(simple, value, rel_tol=4e-16) else Fraction(repr(value))
+    return simple if math.isclose(simple, value, rel_tol=_ROUNDING) else Fraction(repr(value))
 
 
 def _whole_individuals(setting: MatrixSetting, generations: int) -> Array:

@@ -15,6 +15,7 @@ from solvers.stochastic.chance import Batch, ChanceRuns
 
 STUDIED_SIZES = 10 ** np.arange(1, 10)
 BOUND_RISK = 0.05
+_NO_GAP = 1e-14  # a chain with no chance in it differs from its mean field by rounding alone
 
 
 def whole_counts(shares: Array, size: int) -> Indices:
@@ -74,5 +75,7 @@ def gap_study(setting: MatrixSetting, steps: int, batch: Batch, deadline: Deadli
     with np.errstate(all="ignore"):
         epsilon = np.sqrt(np.log(2 * steps / BOUND_RISK) / (2 * STUDIED_SIZES))
         bound = classes * epsilon * (classes ** np.arange(steps)).sum() + initial * classes**steps
-    slope = np.polyfit(np.log(STUDIED_SIZES), np.log(gaps), 1)[0] if gaps.min() > 1e-14 else np.nan
+    slope = (
+        np.polyfit(np.log(STUDIED_SIZES), np.log(gaps), 1)[0] if gaps.min() > _NO_GAP else np.nan
+    )
     return GapStudy(STUDIED_SIZES, gaps, bound, BOUND_RISK, float(slope))

@@ -74,13 +74,20 @@ class Portrait:
 
     def _equilibria(self, place: Any) -> Iterator[Trace]:
         """`customdata` is each point's index in the analysis."""
+        shown = self.report.dynamics.shown
         if self.report.continuum.size:
             yield markers(
-                self.word("continuum"), place(self.report.continuum), PALETTE["grey"], "circle", 5
+                self.word("continuum"),
+                place(shown(self.report.continuum)),
+                PALETTE["grey"],
+                "circle",
+                5,
             )
         for stability, symbol in _MARKS.items():
             chosen = {
-                i: p.x for i, p in enumerate(self.report.equilibria) if p.stability == stability
+                i: shown(p.x)
+                for i, p in enumerate(self.report.equilibria)
+                if p.stability == stability
             }
             if chosen:
                 x, y = place(np.column_stack([*chosen.values()]))

@@ -54,11 +54,14 @@ def _axes(report: Report, asked: PhaseRequest) -> list[int]:
     for field, name in (("x", asked.x), ("y", asked.y)):
         if name is not None and name not in states:
             raise unknown("unknown_state", field, name, states)
-    x = states.index(asked.x or states[0])
+    moving = [name for name in states if name not in dynamics.calculus.counters]
+    x = states.index(asked.x or moving[0])
     single = len(dynamics.kept) == 1 and dynamics.basis[x, 0] and dynamics.model.autonomous
     if single and asked.y in (None, asked.x):
         return [x]
-    others = [name for name in (*dynamics.model.infected[::-1], *states) if name != states[x]]
+    others = [
+        name for name in (*dynamics.model.infected[::-1], *moving, *states) if name != states[x]
+    ]
     return [x, states.index(asked.y or (others or states)[0])]
 
 

@@ -11,6 +11,15 @@ import { markBusy, markStale } from "./messages.js";
 import { showWarnings } from "./warnings.js";
 import { isOpen } from "./tabs.js";
 
+// The warnings without which the sentence would mislead. The rest wait in the tab.
+const OF_THE_SENTENCE = ["r0_at_start", "r0_undecided", "also_infected"];
+
+/** @param {{sentence: string, warnings: import("../core/types.js").Warning[]}} [analysis] */
+function tellVerdict({ sentence, warnings } = { sentence: "", warnings: [] }) {
+  byId("verdict").textContent = sentence;
+  showWarnings(byId("doubts"), warnings.filter(({ code }) => OF_THE_SENTENCE.includes(code)));
+}
+
 export function setUpAnalysis() {
   const pane = byId("pane-analysis");
   const warnings = element("div", { class: "warnings" });
@@ -25,7 +34,7 @@ export function setUpAnalysis() {
     try {
       const analysis = await post("analisis", { ...runRequest(), detail: open ? "figures" : "brief" });
       if (model !== state.model) return;
-      byId("verdict").textContent = analysis.sentence;
+      tellVerdict(analysis);
       if (seen === changes && model.kind === "equations") markEquilibria(analysis);
       markStale(pane, null);
       if (!open) return;
@@ -34,14 +43,14 @@ export function setUpAnalysis() {
       await views[model.kind](analysis);
     } catch (error) {
       markStale(pane, asRefusal(error));
-      byId("verdict").textContent = "";
+      tellVerdict();
     } finally {
       markBusy(pane, false);
     }
   });
 
   on("model", () => {
-    byId("verdict").textContent = "";
+    tellVerdict();
     for (const place of Object.values(places)) place.hidden = true;
   });
   on("run", () => {

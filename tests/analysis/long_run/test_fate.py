@@ -108,7 +108,7 @@ def test_a_counter_grows_while_the_rest_settles(analysis, ask, counter):
     answer = analysis(text, params={"mu": 0.01})
     assert reached(answer) == pytest.approx({"S": 340, "I": 660 / 51, "R": 33000 / 51, "C": None})
     assert answer["counters"] == {"C": {"value": None, "rate": pytest.approx(6.6)}}
-    assert "C keeps growing at a steady rate, 6.6" in answer["sentence"]
+    assert "C keeps growing at a steady rate (6.6)" in answer["sentence"]
     shares = ask("/metodos", source=lines(text), coordinates="shares", steps=2)["rows"][-1]
     assert sum(shares[1:4]) == pytest.approx(1)
     drawn = ask("/grafica", source=lines(text), output="figure")["figure"]["data"]
