@@ -22,6 +22,7 @@ from analysis.equilibria.starts import draw_starts, invariant_faces, search_box
 from models.arithmetic import TINY, Array, Indices, Mask, evaluate
 from models.expr import Expr, names_in, walk
 from models.model import Model
+from models.structure.signs import stay_nonnegative
 from solvers.runtime.deadline import Deadline
 
 MOST_EQUILIBRIA = 200
@@ -31,6 +32,7 @@ _CELLS_AT_ONCE = 200_000  # of Jacobians, between looks at the clock
 _SURE = 3  # lanes that must reach every equilibrium before the search trusts that none is left
 _FLAT_BEYOND = {"exp": 25, "cosh": 25, "tanh": 12, "erf": 5, "erfc": 5}
 _FAR_AWAY = 1e7  # times the largest number in the model
+_CANCELLING = 1e4  # as much, for states of opposite signs, whose sum has then lost its digits
 _SINGULAR = 1e-7  # a scaled Jacobian's least singular value: the square root of rounding, and more
 _CREEPING = 1e-4  # of the start's size: how near fifty steps get to a multiple root at zero
 _ROUNDED = 1e-13  # of a state: a root that is outside its range by less is on the edge
@@ -57,8 +59,15 @@ def find_roots(dynamics: Dynamics, deadline: Deadline, partial: bool = False) ->
     faces, complete = invariant_faces(dynamics)
     each = int(np.clip(160 // (faces.shape[1] + 2), 8, 48))
     points, at_once = np.empty((dynamics.count, 0)), max(_CELLS_AT_ONCE // dynamics.count**2, 1)
+    # What keeps its sign is sought above zero as well, whether or not the text says that it does.
+    kept = stay_nonnegative(dynamics.model, dynamics.params[:, None], np.ones((dynamics.count, 1)))
+    orthants = [
+        dynamics.counted,
+        *[kept | dynamics.counted] * bool((kept & ~dynamics.counted).any()),
+    ]
     for seed in range(_MOST_ROUNDS):
-        for starts in draw_starts(dynamics, faces, each, seed).split(at_once):
+        drawn = [draw_starts(dynamics, faces, each, seed, counted) for counted in orthants]
+        for starts in (part for whole in drawn for part in whole.split(at_once)):
             if not partial:
                 deadline.check()
             if hurried := deadline.passed:
@@ -151,7 +160,8 @@ def is_mirage(dynamics: Dynamics, x: Array, params: Array | None = None) -> Mask
     it. Such points are no equilibria."""
     params = dynamics.params if params is None else params
     largest = max(dynamics.constants().max(), np.abs(params).max(initial=dynamics.size))
-    mirage = np.abs(x).max(axis=0, initial=0) > _FAR_AWAY * largest
+    opposed = (x.min(axis=0, initial=0) < 0) & (x.max(axis=0, initial=0) > 0)
+    mirage = np.abs(x).max(axis=0, initial=0) > np.where(opposed, _CANCELLING, _FAR_AWAY) * largest
     values = dict(zip((*dynamics.model.params, *dynamics.model.states), (*params, *x), strict=True))
     for node in _saturating(dynamics.model):
         flat = np.abs(evaluate(node.args[0], values)) > _FLAT_BEYOND[node.op]

@@ -16,20 +16,26 @@ MOST_FACES = 512
 _PERIODIC = frozenset({"sin", "cos", "tan", "mod", "floor", "ceil"})
 
 
+def reachable(dynamics: Dynamics, present: Mask) -> Mask:
+    """Each set of states [state, set] with all that it produces."""
+    n = dynamics.count
+    point = dynamics.size * np.random.default_rng(2).uniform(0.05, 1, (n, 1)) / n
+    while True:
+        drift, sizes = dynamics.values(point * present)
+        produced = ~present & (np.abs(drift) > ROUNDING * sizes)
+        if not produced.any():
+            return present
+        present = present | produced
+
+
 def invariant_faces(dynamics: Dynamics) -> tuple[Mask, bool]:
     """Every set of states [state, face] that can be present while the rest stay at zero, such as
     the disease-free one; and whether these are all, or there were too many to list."""
     n = dynamics.count
-    point = dynamics.size * np.random.default_rng(2).uniform(0.05, 1, (n, 1)) / n
     found: dict[bytes, Mask] = {}
     frontier = np.zeros((n, 1), dtype=bool)
     while frontier.size and len(found) <= MOST_FACES:
-        while True:  # what the present states produce is present too
-            drift, sizes = dynamics.values(point * frontier)
-            produced = ~frontier & (np.abs(drift) > ROUNDING * sizes)
-            if not produced.any():
-                break
-            frontier = frontier | produced
+        frontier = reachable(dynamics, frontier)
         new = {face.tobytes(): face for face in frontier.T if face.tobytes() not in found}
         found |= new
         wider = [
@@ -61,8 +67,12 @@ def search_box(dynamics: Dynamics) -> tuple[Array, Array]:
     return low, high
 
 
-def draw_starts(dynamics: Dynamics, faces: Mask, each: int, seed: int) -> Starts:
-    """`each` lanes on every face, and twice as many that are free to go anywhere."""
+def draw_starts(
+    dynamics: Dynamics, faces: Mask, each: int, seed: int, counted: Mask | None = None
+) -> Starts:
+    """`each` lanes on every face, and twice as many that are free to go anywhere. The `counted`
+    states, by default those declared so, are sought above zero."""
+    counted = dynamics.counted if counted is None else counted
     random = np.random.default_rng(seed)
     present = np.repeat(faces, each, axis=1)
     present = np.hstack([present, np.ones((dynamics.count, 2 * each), dtype=bool)])
@@ -72,7 +82,7 @@ def draw_starts(dynamics: Dynamics, faces: Mask, each: int, seed: int) -> Starts
     x = _sizes(dynamics, random, lanes) * 10.0 ** random.uniform(-2, 0.3, (count, lanes))
     own = np.where(dynamics.start == 0, dynamics.size, np.abs(dynamics.start))[:, None]
     x = np.where(np.arange(lanes) % 4 == 1, own * 10.0 ** random.uniform(-1, 1, x.shape), x)
-    x *= np.where(dynamics.counted[:, None], 1.0, random.choice([-1.0, 1.0, 1.0], x.shape))
+    x *= np.where(counted[:, None], 1.0, random.choice([-1.0, 1.0, 1.0], x.shape))
     low, high = search_box(dynamics)
     boxed = np.isfinite(high - low)
     x[boxed] = random.uniform(low[boxed, None], high[boxed, None], (boxed.sum(), lanes))
@@ -81,7 +91,7 @@ def draw_starts(dynamics: Dynamics, faces: Mask, each: int, seed: int) -> Starts
         if (law >= 0).all() and amount > 0:
             x[law > 0] *= amount / (law @ np.abs(x) + TINY)
     can_vanish = (~faces[:, faces.any(axis=0) | (faces.shape[1] <= 2)]).sum(axis=1) > 0
-    positive = dynamics.counted[:, None] & guided & present
+    positive = counted[:, None] & guided & present
     return Starts(x, ~present, positive, can_vanish[:, None] & guided & present)
 
 

@@ -210,6 +210,11 @@ class _Chase:
             going &= (self.kind[lanes] == Ending.UNDECIDED) & (
                 self.refusals[lanes] <= _MOST_REFUSALS
             )
+            if last:  # it is on the move still, which the equilibria may yet explain
+                moving = (extent.log_range > 1).any(axis=0) & (
+                    follower.status[lanes] == memory.GOING
+                )
+                self.kind[lanes[going & moving]] = Ending.WANDERS
             lanes, before, steps = lanes[going & (not last)], extent.among(going), 2 * steps
 
     def _ended(self, lanes: Indices) -> None:

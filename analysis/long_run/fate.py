@@ -10,6 +10,7 @@ import numpy as np
 from analysis.core.dynamics import Dynamics
 from analysis.equilibria.roots import on_continuum
 from analysis.equilibria.stability import Equilibrium, classify
+from analysis.equilibria.starts import reachable
 from analysis.long_run.endings import Ending, Endings, find_endings
 from analysis.long_run.rest import CLOSE, fastest_growth
 from models.arithmetic import Array
@@ -91,8 +92,8 @@ def checked_fate(
     )
     if ending == Ending.COLLAPSES and dynamics.moving.sum() == 1:
         return replace(fate, outcome="empties")
-    if ending == Ending.WANDERS and any(point.stability == "stable" for point in equilibria):
-        return UNDECIDED  # chaos beside an attractor may be only a long transient
+    if ending == Ending.WANDERS and not _all_repel(dynamics, equilibria):
+        return UNDECIDED  # beside an attractor, it may be only a long transient
     if ending != Ending.SETTLES:
         return fate
     if ((x < dynamics.low) | (x > dynamics.high * (1 + _SAME)))[dynamics.moving].any():
@@ -106,6 +107,15 @@ def checked_fate(
         }
         return replace(fate, limit=limit, counters=counters)
     return UNDECIDED
+
+
+def _all_repel(dynamics: Dynamics, equilibria: Sequence[Equilibrium]) -> bool:
+    """Also within a face that the run may be keeping to."""
+    if not equilibria or len(dynamics.surfaces) or any(point.continuum for point in equilibria):
+        return False
+    x = np.column_stack([point.x for point in equilibria])
+    absent = (x == 0) & ~reachable(dynamics, dynamics.start[:, None] != 0)
+    return bool((fastest_growth(dynamics, x, dynamics.params, absent) > 0).all())
 
 
 def _listed(dynamics: Dynamics, x: Array, equilibria: Sequence[Equilibrium]) -> Equilibrium:

@@ -14,7 +14,7 @@ from models.arithmetic import Array, Mask
 from models.calculus import derivatives
 from models.model import Model
 from models.structure.contagion import contagion_of
-from models.structure.hosts import hosts_of
+from models.structure.hosts import hosts_of, plain_sources
 from solvers.codegen.run_source import Formulas
 from solvers.ensembles.ensemble import typical_setting
 from solvers.runtime.deadline import Deadline
@@ -53,8 +53,9 @@ def returned(model: Model, params: Array, start: Array, recovered: bool = True) 
     """The starts [state, lane] with the infected hosts, and with `recovered` those who have been,
     back in the susceptible classes that they came from; and with no free pathogens.
 
-    Where an infection draws on several classes, its hosts go to the most susceptible. A class that
-    can be infected again counts as recovered if a more susceptible one leads to it.
+    Where an infection draws on several classes, its hosts go to the one with the plain rate, or
+    else to the most susceptible that has anyone in it. A class that can be infected again counts as
+    recovered if its own cases would go elsewhere.
     """
     contagion, hosts, place = contagion_of(model), hosts_of(model), model.states.index
     infected = np.isin(model.states, contagion.infected)[:, None]
@@ -67,7 +68,8 @@ def returned(model: Model, params: Array, start: Array, recovered: bool = True) 
             continue
         shares = np.zeros(start.shape)
         for entry in entries - contagion.pooled:
-            own = {source: risks[entry, source] for source in contagion.sources[entry]}
+            sources = plain_sources(model, entry)
+            own = {x: risks[entry, x] * np.where(start[place(x)] > 0, 1.0, _FEW) for x in sources}
             for source, risk in own.items():
                 likeliest = risk >= (1 - _ALIKE) * np.max([*own.values()], axis=0)
                 shares[place(source)] += likeliest * (start[place(source)] + np.finfo(float).tiny)

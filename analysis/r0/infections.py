@@ -64,11 +64,9 @@ def _shown(model: Model, name: str, new: tuple[Piece, ...]) -> tuple[Expr, Expr]
 
 
 @functools.lru_cache(maxsize=64)
-def frozen(model: Model) -> Model:
-    """The model with its rates held at their values at t = 0."""
+def frozen(model: Model, time: float = 0.0) -> Model:
+    """The model with its rates held at their values at one time."""
     if model.autonomous:
         return model
-    at_zero = {TIME: number(0)}
-    return replace(
-        model, equations=tuple(substitute(f, at_zero) for f in model.equations), flows=()
-    )
+    held = {TIME: number(time)}
+    return replace(model, equations=tuple(substitute(f, held) for f in model.equations), flows=())

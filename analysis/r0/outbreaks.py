@@ -27,6 +27,7 @@ _NEWTON_STEPS = 100  # from zero they rise to the least root, and halve the gap 
 _SETTLED = 1e-14
 _SPENT = 0.9  # of R − 1: a wave that has used up so much of its excess did not end by chance
 _E_FOLDS = 15  # beyond those that take one case to the whole population: time for the first wave
+_SEED = 0.01  # of an individual: so few that they leave the wave as it is
 _ROWS, _STEPS, _STEP_ERROR = 600, 6000, 1e-6  # of the run that finds that wave
 
 
@@ -41,9 +42,10 @@ def _start(setting: Setting) -> Array:
 
 def branching_extinction(setting: Setting) -> float | None:
     """By the multitype branching process in the population as it starts, the infected counted among
-    the classes that they came from. None where the infection does not branch."""
+    the classes that they came from. None where the infection does not branch, or rates change with
+    time."""
     model = setting.model
-    if split_infections(model) is None:
+    if split_infections(model) is None or not model.autonomous:
         return None
     with np.errstate(all="ignore"):
         dynamics = Dynamics(replace(setting, model=_in_counts(model)))
@@ -94,6 +96,15 @@ def _least_root(rates: Array, offspring: Array) -> Array:
     return chances
 
 
+def _worst_time(dynamics: Dynamics, x: Array) -> float:
+    """When the rates most favour an outbreak at `x`. Any wave is measured against that one."""
+    if dynamics.model.autonomous:
+        return 0.0
+    times = np.linspace(0, dynamics.setting.t_end, _ROWS + 1)
+    radii = generations(dynamics, np.tile(x, len(times)), dynamics.params, times).radii()
+    return float(times[np.nan_to_num(radii).argmax()])
+
+
 def minor_outbreak(setting: Setting, deadline: Deadline) -> float:
     """The new infections among the counted hosts by which the deterministic wave has spent itself,
     so that R(t) is nearly 1. A run that ended with fewer had susceptibles to spare. Infinite where
@@ -106,21 +117,23 @@ def minor_outbreak(setting: Setting, deadline: Deadline) -> float:
         dynamics = Dynamics(replace(setting, model=_in_counts(model)))
         params = dynamics.params[:, None]
         x = returned(model, params, start, recovered=False)
-        if not generations(dynamics, x, params).radii()[0] > 1:  # it may become so later
+        time = _worst_time(dynamics, x)
+        if not generations(dynamics, x, params, time).radii()[0] > 1:  # it may become so later
             x = disease_free(dynamics, params, start, deadline).x
-        found = generations(dynamics, x, params)
+        found = generations(dynamics, x, params, time)
         if not (first := found.radii()[0]) > 1:
             return np.inf
         growth = np.linalg.eigvals(found.new[0] - found.leaving[0]).real.max()
-        times = np.linspace(0, (np.log(x.sum() + 1) + _E_FOLDS) / growth, _ROWS)
-        x[rows] = start[rows] / max(start[rows].sum(), 1.0) * min(1.0, x.sum() / _ROWS)
-        follower = Follower(frozen(model), params, x, _STEP_ERROR, times[-1], deadline)
+        size = max(x.sum(), dynamics.constants().max())  # a pool's is one of the model's numbers
+        times = np.linspace(0, (np.log(size) + _E_FOLDS) / growth, _ROWS)
+        x[rows] = start[rows] / max(start[rows].sum(), 1.0) * _SEED
+        follower = Follower(frozen(model, time), params, x, _STEP_ERROR, times[-1], deadline)
         path = follower.sample(times, _STEPS)[:, :, 0]
         path = path[:, np.isfinite(path).all(axis=0)]
-        at_zero = np.zeros(path.shape[1])
+        held = np.full(path.shape[1], time)
         counted = np.isin(np.array(model.states)[rows], counted_hosts(setting))
         cases = cumulative_trapezoid(
-            incidence(dynamics, at_zero, path)[counted].sum(axis=0), dx=times[1], initial=0
+            incidence(dynamics, held, path)[counted].sum(axis=0), dx=times[1], initial=0
         )
-        spent = effective_reproduction(dynamics, at_zero, path) <= first - _SPENT * (first - 1)
+        spent = effective_reproduction(dynamics, held, path) <= first - _SPENT * (first - 1)
     return float(cases[spent.argmax() if spent.any() else -1])

@@ -133,7 +133,9 @@ class _Reader:
         pooled = (
             name
             for name, term in gains
-            if self.slopes(term) and not self.contacts(term) and self._from_a_pool(name, [])
+            if self.slopes(term)
+            and not self.contacts(term) & self.depleted
+            and self._from_a_pool(name, [])
         )
         pieces = {name: tuple(own) for name, own in new.items()}
         return Contagion(self.order, pieces, sources, frozenset(pooled))
@@ -174,7 +176,11 @@ class _Reader:
         # A share (1 − p) of logistic births has a positive S·I term too, and is no contact.
         deaths = [x.term for x in losses if x not in scaling and x.term.powers != part(x.term)]
 
+        shared = [x.term for name in self._sources(gains) for x in self.pieces[name]]
+
         def offsets_a_death(gain: Term) -> bool:
+            if any(map(gain.equals, shared)):  # the susceptible gain by it too
+                return True
             alike = (x for x in deaths if part(x) == part(gain) and x.powers != gain.powers)
             return any(_divides(x, gain) for x in alike)
 
@@ -188,7 +194,18 @@ class _Reader:
         sources = {name for name, _ in self.contacts(gain) & self.depleted}
         spared = any(x.term.equals(-loss) for name in sources for x in self.pieces[name])
         crowding = named and part.powers == self.algebra.state_part(loss) and self._crowds(sources)
-        return spared and _divides(part, loss) and not crowding
+        return (
+            spared and _divides(part, loss) and not (crowding or self._is_per_head(loss, sources))
+        )
+
+    def _is_per_head(self, loss: Term, sources: set[str]) -> bool:
+        """Whether the infected lose as much beside someone who cannot be infected, as in shares."""
+        state, susceptible = self.algebra.state, {name for name, _ in self.depleted}
+        others = [name for name in self.healthy if name not in susceptible]
+        alike = [loss / state(source) * state(name) for source in sources for name in others]
+        return any(
+            x.term.equals(y) for name in self.order for x in self.pieces[name] for y in alike
+        )
 
     def _crowds(self, states: set[str]) -> bool:
         """Whether one of `states` limits itself, as under a carrying capacity."""
@@ -221,7 +238,10 @@ class _Reader:
         for gain in gains:
             for member in sorted(self.algebra.carriers(loss.term) & self.infected):
                 share = -loss.term / gain.term / self.algebra.state(member)
-                if not self.algebra.state_part(share) and all(p < 0 for _, p in share.powers):
+                names = {
+                    self.algebra.atoms[atom].name for atom, _ in self.algebra.state_part(share)
+                }
+                if names <= {*self.healthy} and all(p < 0 for _, p in share.powers):
                     together = gain.summand == loss.summand
                     if not together and self._is_a_stage(gain, loss):
                         continue
@@ -257,6 +277,18 @@ class _Reader:
             }
             if piece in chosen or (self.slopes(piece.term) and self.infected & {*mates.values()}):
                 found |= {piece, *mates}
+        # A parameter may be taken from the pool too, as the v of beta·(1 − v − I)·I.
+        part = self.algebra.state_part
+        for gain in chosen:
+            rate = Term(
+                1.0, frozenset(x for x in (gain.term * share).powers - part(gain.term) if x[1] > 0)
+            )
+            alike = (x for x in pieces if part(x.term) == part(gain.term) and x.term.number < 0)
+            found |= {
+                x
+                for x in alike
+                if rate.powers and _divides(rate, x.term) and x.term.powers != gain.term.powers
+            }
         return found
 
     def _is_shed(self, name: str) -> bool:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import functools
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import combinations, islice
 
 from models.model import Flow, Model
 from models.setting import Setting
 from models.structure.contagion import contagion_of
 from models.structure.hosts import hosts_of
-from models.structure.terms import Term, pieces_of
+from models.structure.terms import SAME_NUMBER, Powers, Term, pieces_of
 from models.structure.transfers import reached, tallies_of
 
+_MOST_TRIES = 2000
 _OUTNUMBERED = 1.25  # vectors are at least so many times their hosts; two sexes are not
 
 
@@ -31,24 +34,39 @@ def events_of(model: Model) -> Events:
     """A counter goes with some flows if its rate is the sum of theirs."""
     (algebra, pieces), tallies = pieces_of(model), tallies_of(model)
     moving = [flow for flow in model.flows if flow.target not in tallies]
-    rates = [Counter(map(_key, algebra.of(flow.rate))) for flow in moving]
+    rates = [_added(algebra.of(flow.rate)) for flow in moving]
     counters: list[list[str]] = [[] for _ in moving]
     apart = []
     for name in (name for name in model.states if name in tallies):
-        left, chosen = Counter(_key(piece.term) for piece in pieces[name]), []
-        for index, rate in enumerate(rates):
-            if rate and rate <= left:
-                left -= rate
-                chosen.append(index)
-        apart += [name] * bool(left)
-        for index in [] if left else chosen:
+        wanted = [piece.term for piece in pieces[name]]
+        parts = set(map(algebra.state_part, wanted))
+        alike = [
+            k for k, rate in enumerate(rates) if rate and {*map(algebra.state_part, rate)} <= parts
+        ]
+        chosen = _adding_up_to(wanted, rates, alike)
+        apart += [name] * (not chosen)
+        for index in chosen:
             counters[index].append(name)
     own = [flow for flow in model.flows if flow.target in apart]
     return Events((*moving, *own), (*map(tuple, counters), *[()] * len(own)), tuple(apart))
 
 
-def _key(term: Term) -> tuple[str, object]:
-    return f"{term.number:.10g}", term.powers  # the order of a product changes its last digits
+def _added(terms: Iterable[Term]) -> list[Term]:
+    """With like terms added up, and those that cancel left out."""
+    alike: dict[Powers, list[float]] = defaultdict(list)
+    for term in terms:
+        alike[term.powers].append(term.number)
+    sums = ((sum(own), SAME_NUMBER * max(map(abs, own)), powers) for powers, own in alike.items())
+    return [Term(whole, powers) for whole, rounding, powers in sums if abs(whole) > rounding]
+
+
+def _adding_up_to(wanted: list[Term], rates: list[list[Term]], alike: list[int]) -> Sequence[int]:
+    """Which of the rates that are `alike` do: all of them, or else as few as will."""
+    fewer = (some for size in range(1, len(alike)) for some in combinations(alike, size))
+    for chosen in (alike, *islice(fewer, _MOST_TRIES)):
+        if not _added([*(-term for term in wanted), *(x for k in chosen for x in rates[k])]):
+            return chosen
+    return ()
 
 
 def counted_hosts(setting: Setting) -> tuple[str, ...]:

@@ -63,3 +63,24 @@ def _only_linear(model: Model, name: str) -> bool:
     algebra = pieces_of(model)[0]
     others = {algebra.state(state).powers for state in model.states if state != name}
     return all(algebra.state_part(x.term) in others for x in contagion_of(model).new[name])
+
+
+@functools.lru_cache(maxsize=256)
+def plain_sources(model: Model, name: str) -> frozenset[str]:
+    """The classes that `name` draws on, less those infected at a multiple of another's rate, as the
+    vaccinated are at sigma·beta and the recovered at s·beta."""
+    algebra, contagion = pieces_of(model)[0], contagion_of(model)
+    rates = {
+        source: [
+            (x.term / algebra.state(source)).powers
+            for x in contagion.new[name]
+            if x.term.number > 0 and source in algebra.carriers(x.term)
+        ]
+        for source in contagion.sources[name]
+    }
+
+    def is_scaled(source: str) -> bool:
+        others = [rate for other in rates.keys() - {source} for rate in rates[other]]
+        return all(any(other < rate for other in others) for rate in rates[source])
+
+    return frozenset(source for source in rates if not is_scaled(source)) or frozenset(rates)

@@ -10,7 +10,7 @@ from dataclasses import replace
 from models.arithmetic import evaluate
 from models.calculus import magnitudes
 from models.errors import Notice
-from models.expr import TIME, total
+from models.expr import TIME, total, walk
 from models.model import Model
 from models.setting import Setting
 from models.structure.contagion import contagion_of, likely_infected
@@ -18,7 +18,7 @@ from models.structure.hosts import hosts_of
 from models.structure.terms import SAME_NUMBER, pieces_of
 
 _ADDS_UP = 0.02  # S = 1000, I = 10 and N = 1000 is how many textbooks write it
-_NAMED_AS_A_TOTAL = re.compile(r"N(_?(0|[a-zA-Z]|tot(al)?|pop))?|n|[Pp]op\w*|[Pp]ob\w*|[Tt]otal")
+_NAMED_AS_A_TOTAL = re.compile(r"N(_?([0-9a-zA-Z]|tot(al)?|pop))?|n|[Pp]op\w*|[Pp]ob\w*|[Tt]otal")
 
 
 @functools.lru_cache(maxsize=64)
@@ -27,17 +27,21 @@ def _totals(model: Model) -> dict[str, tuple[str, ...]]:
     model = model if model.infected else replace(model, infected=likely_infected(model))
     if not model.infected or contagion_of(model).pooled:
         return {}
-    atoms, new = pieces_of(model)[0].atoms, contagion_of(model).new
+    algebra, new = pieces_of(model)[0], contagion_of(model).new
     species = tuple(tuple(x for x in model.states if x in own) for own in hosts_of(model).species)
     candidates = (*species, tuple(name for own in species for name in own))
-    terms = (piece.term for own in new.values() for piece in own)
-    divisors = {atoms[atom].name for term in terms for atom, power in term.powers if power == -1}
+    nodes = walk(algebra.formula(piece.term for own in new.values() for piece in own))
+    divisors = {node.args[0].name for node in nodes if node.op == "inv"}
     found = {}
     for name in (name for name in model.params if name in divisors):
         sums = {own: sum(model.initial[x] for x in own) for own in candidates}
         fitting = [own for own in sums if _adds_up(sums[own], model.params[name])]
-        if fitting or (len(species) == 1 and _NAMED_AS_A_TOTAL.fullmatch(name)):
-            found[name] = (fitting or species)[0]
+        if not fitting and _NAMED_AS_A_TOTAL.fullmatch(name):  # Nh goes with Sh and Ih
+            ending = name[1:].removeprefix("_")
+            named = [own for own in species if ending and all(x.endswith(ending) for x in own)]
+            fitting = named or list(species) * (len(species) == 1)
+        if fitting:
+            found[name] = fitting[0]
     return found
 
 

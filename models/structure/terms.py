@@ -86,7 +86,7 @@ class Algebra:
                 return [Term(value)] * bool(value)
         match node.op, args:
             case "add", _:
-                return [term for arg in args for term in arg]
+                return self._sum([term for arg in args for term in arg])
             case "neg", [arg]:
                 return [-term for term in arg]
             case "mul", _:
@@ -106,9 +106,28 @@ class Algebra:
             case op, [[Term(size, _)] as arg] if op in ZERO_AT_ZERO - {"abs", "sqrt"} and size < 0:
                 # Taking the sign out keeps the sign of a term's number that of its value.
                 return [-self._atom("neg", [[self._atom(op, [arg])]])]
+            case "log", [arg] if self._is_under_one(node.args[0]):  # as in Reed and Frost's q^I
+                return [-self._atom("neg", [[self._atom("log", [arg])]])]
             case "expm1", [arg] if arg[0].number < 0:
                 return [-self._atom("neg", [[self._atom("expm1", [arg])]])]
         return [self._atom(node.op, args, node.name)]
+
+    def _is_under_one(self, node: Expr) -> bool:
+        values = self.model.params
+        return names_in(node) <= values.keys() and bool(evaluate(node, values) < 1)
+
+    def _sum(self, terms: list[Term]) -> list[Term]:
+        """What a pool such as N − V − I starts from is kept whole, as (N − V) − I."""
+        fixed = [term for term in terms if not self.state_part(term)]
+        moving = [term for term in terms if self.state_part(term)]
+        alone = any(x.number == -1 and x.powers == self.state_part(x) for x in moving)
+        taken = all(x.number < 0 and len(self.state_part(x)) == 1 for x in moving)
+        if len(fixed) < 2 or not moving or not taken or not (alone or Term(1.0) in fixed):
+            return terms
+        if any(term.powers for term in fixed):
+            return [self._whole(fixed), *moving]
+        size = sum(term.number for term in fixed)
+        return [Term(size)] * bool(size) + moving
 
     def _times(self, left: list[Term], right: list[Term]) -> list[Term]:
         if len(left) * len(right) > _MOST_TERMS:

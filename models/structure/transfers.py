@@ -88,8 +88,11 @@ class _Matcher:
         return all(any(x.term.equals(-y.term) for y in lost) for x in self.members[name])
 
     def _is_plausible(self, name: str, lost: list[Piece]) -> bool:
-        """An inflow is taken at its word, and so is a rate with a name that no loss has."""
+        """An inflow is taken at its word, and so is a rate with a name that no loss has. A state
+        that gains by meeting another, and not by just as much, is eating it."""
         gained = self.members[name]
+        if name not in self.model.infected and name in self.algebra.carriers(gained[0].term):
+            return False
         ours, theirs = (
             [piece.term.powers - self.algebra.state_part(piece.term) for piece in pieces]
             for pieces in (gained, lost)

@@ -21,6 +21,7 @@ from solvers.trajectory import Options, Trajectory
 _SCAN_STEPS = 2000
 _ZOOM_STEPS = 200
 _MOST_ZOOMS = 3
+_RESOLVED = 1e-4  # of the peak: if the samples beside it are lower, it may lie between them
 
 
 def measure_alone(
@@ -70,7 +71,9 @@ def _zoomed_peak(
     window, values = run.times, sign * run.column(column)
     value, time, sample = _peak(window, values, True)
     for _ in range(_MOST_ZOOMS):
-        if value - values[sample] <= TOLERANCE * abs(value) and sample > 1:
+        beside = values[max(sample - 1, 0) : sample + 2]
+        resolved = np.ptp(beside) <= _RESOLVED * abs(value)
+        if value - values[sample] <= TOLERANCE * abs(value) and sample > 1 and resolved:
             break
         low, high = window[max(sample - 1, 0)], window[min(sample + 1, len(window) - 1)]
         window = low + table_times(high - low, _ZOOM_STEPS)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis.model_analysis import analyse
-from tests.support import PRESETS, REFERENCE, setting_of
+from tests.support import PRESETS, REFERENCE, lines, setting_of
 
 
 def report(model, preset=None, **values):
@@ -190,8 +190,8 @@ def test_close_distant_and_transcendental_roots(model, params, right):
 
 
 def test_every_corner_of_six_competitors():
-    lines = (f"x{i}' = x{i}*(1 - x{i} - 0.1*x{(i + 1) % 6})\nnonnegative x{i}" for i in range(6))
-    assert len(report("\n".join(lines)).equilibria) == 2**6
+    rivals = (f"x{i}' = x{i}*(1 - x{i} - 0.1*x{(i + 1) % 6})\nnonnegative x{i}" for i in range(6))
+    assert len(report("\n".join(rivals)).equilibria) == 2**6
 
 
 @pytest.mark.parametrize(
@@ -301,3 +301,21 @@ def test_the_equilibrium_reached_is_the_limit(values, present):
 )
 def test_other_fates(model, outcome):
     assert report(model).fate.outcome == outcome
+
+
+def test_counts_are_sought_above_zero_though_they_are_not_declared():
+    text = (
+        "par a=1e-10; init S=1e8,P=1e3; S'=S*(1-S/1e9)-a*S*P-0.2*S; I'=a*S*P-2.2*I; "
+        "P'=100*I-a*S*P-0.2*P"
+    )
+    s = 0.2 / (1e-10 * (100 / 2.2 - 1))
+    p = (0.8 - s / 1e9) / 1e-10
+    assert_same_points(report(lines(text)), [[0, 0, 0], [8e8, 0, 0], [s, 1e-10 * s * p / 2.2, p]])
+
+
+def test_huge_states_that_cancel_are_no_equilibrium():
+    text = (
+        "init S=999,I=1; N=S+I+R; m=0.1+0.2*N/1000; S'=(0.5-0.2*N/1000)*N-m*S-1.5*S*I/N; "
+        "I'=1.5*S*I/N-(0.2+m)*I; R'=0.2*I-m*R"
+    )
+    assert np.abs(points(report(lines(text)))).max() < 1e5

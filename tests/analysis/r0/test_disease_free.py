@@ -9,6 +9,7 @@ from tests.support import codes, doubts, lines, span
 
 ROSS = "par a=0.3,b=0.5,c=0.5,m=2,r=0.05,mu=0.1; infected x,y; init x=0.01"
 SIR = "par beta=0.5, g=0.2; init S=590, I=10, R=400; S->I:beta*S*I/(S+I+R); I->R:g*I; infected I"
+CROWDED = "par b=0.5,d=0.1,K=1000,be=0.003,al=0.1; init I=1; m=d+(b-d)*N/K; infected I"
 CHOLERA = "init S=1000,I=1; S->I:1e-6*S*W; I->R:0.25*I; ->W:250*I; W->:0.5*W; infected I,W"
 
 
@@ -50,6 +51,34 @@ CHOLERA = "init S=1000,I=1; S->I:1e-6*S*W; I->R:0.25*I; ->W:250*I; W->:0.5*W; in
         ),
         ("init S=699,I=1,V=300; S->I:S*I/1000; V->I:0.1*V*I/1000; I->S:I/2; infected I", 1.46),
         ("init S=699,I=1,R=300; S->I:S*I/1000; R->I:0.1*R*I/1000; I->R:I/2; infected I", 2),
+        (
+            "init S=800,I=100,R=100; S->I:b*S*I; R->I:s*b*R*I; I->R:I/5; "
+            "par b=1.8e-4,s=3; infected I",
+            0.9,
+        ),
+        ("init S=900,I=100; S->I:1.8e-4*S*I; R->I:5e-4*R*I; I->R:I/5; infected I", 0.9),
+        ("par b=0.5,g=0.1,v=0.6; init I=0.01; I'=b*(1-v-I)*I-g*I; infected I", 2),
+        ("par b=0.5,g=0.1,v=0.6; init I=0.01; I'=b*I-b*v*I-b*I^2-g*I; infected I", 2),
+        ("init I=1; S=1000-600-I; I'=0.5*S*I/1000-0.1*I; infected I", 2),
+        ("par N=9,p=0.5; init I=1; S=N*(1-p)-I-R; I'=S*I/N-0.2*I; R'=0.2*I; infected I", 2.5),
+        (f"{CROWDED}; N=S+I; ->S:b*N; S->:m*S; S->I:be*S*I; I->:(m+al)*I; init S=999", 5),
+        (f"{CROWDED}; N=S+I; S'=b*N-m*S-be*S*I; I'=be*S*I-(m+al)*I; init S=999", 5),
+        (f"{CROWDED}; N'=(b-m)*N-al*I; I'=be*(N-I)*I-(m+al)*I; init N=1000", 5),
+        ("init N=1000,I=1; N'=10-0.01*N-0.1*I; I'=0.5*(N-I)*I/N-0.11*I; infected I", 0.5 / 0.11),
+        (
+            "par b=0.015,p=0.03,q=0.01,e=0.5; init S=60,I=1,P=40; infected I; "
+            "S'=S*(1-(S+I)/100)-b*S*I-q*S*P; I'=b*S*I-0.3*I-p*I*P; P'=e*(q*S+p*I)*P-0.3*P",
+            0.6,
+        ),
+        (
+            "par b=0.5,g=0.1,mu=0.02,al=0.1; init s=0.99,i=0.01; s'=mu-mu*s-b*s*i+al*s*i; "
+            "i'=b*s*i-(mu+g)*i-al*i*(s+r); r'=g*i-mu*r+al*i*r; infected i",
+            0.5 / 0.22,
+        ),
+        (
+            "par q=0.98; init S=99,I=1; S(t+1)=S*q^I; I(t+1)=S*(1-q^I); infected I",
+            -100 * math.log(0.98),
+        ),
         (CHOLERA, 2.002),
         (f"{CHOLERA}; new W = 250*I", math.sqrt(2.002)),
         ("init I=1; I' = 0.3*I - 0.1*I; infected I; new I = 0.3*I", 3),
@@ -126,3 +155,15 @@ def test_groups_that_do_not_add_up_to_their_total_can_be_mended(ask, values):
         answer = ask("/analisis", **run | {key: run[key] | mend}, detail="brief")
         assert (answer["r0"], codes(answer)) == (pytest.approx(2.5), [])
     assert "groups_do_not_add_up" not in codes(ask("/metodos", **run | {"preset": "endemic"}))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "par N=1000; init S=9990,I=10; S(t+1)=S*exp(-I/N); I(t+1)=S*(1-exp(-I/N)); "
+        "R(t+1)=R+I; infected I",
+        "par Nh=1000; init Sh=99,Ih=1,Sv=5; Sh->Ih:Sh*Iv/Nh; Ih->Sh:Ih; Sv->Iv:Sv*Ih/Nh; Iv->Sv:Iv",
+    ],
+)
+def test_a_total_that_is_wrong_in_the_text_itself(ask, text):
+    assert codes(ask("/metodos", source=lines(text))) == ["groups_do_not_add_up"]

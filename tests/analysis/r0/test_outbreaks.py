@@ -55,3 +55,25 @@ def test_each_species_has_its_own_extinction(ask):
         "/azar", source=lines("init x=1, y=50; x->:x; ->y:1; @ total=1"), runs=1000, steps=1
     )
     assert found["extinct"] == {"x": pytest.approx(1 - np.exp(-1), abs=0.061), "y": 0}
+
+
+def test_a_wave_after_a_lockdown_is_no_early_extinction(ask):
+    text = "init S=990,I=10; S->I:0.6*(1-0.7*(t<20))*S*I/1000; I->R:0.2*I; infected I; @ total=300"
+    found = ask("/azar", source=lines(text), runs=100, steps=2)
+    assert found["died_early"] == [size < 500 for size in found["final_size"]]
+    assert (found["branching"], 0 < found["extinction"] < 0.5) == (None, True)
+
+
+def test_extinction_from_a_pool(ask):
+    text = "init p=1; ->p:0.35*p*(700-p)/700; p->:0.1*p; infected p; @ total=50"
+    found = ask("/azar", source=lines(text), runs=300, steps=2)
+    assert found["died_early"] == [left == 0 for left in found["final"]["p"]]
+
+
+def test_a_counter_of_a_flow_that_is_split(ask):
+    text = (
+        "par p=0.3; init S=99,I=1; S->I:p*S*(I+A)/50; S->A:(1-p)*S*(I+A)/50; "
+        "I->:I; A->:A; C'=S*(I+A)/50"
+    )
+    found = ask("/azar", source=lines(text), runs=20, steps=2)
+    assert found["final"]["C"] == [99 - left for left in found["final"]["S"]]

@@ -237,3 +237,17 @@ def test_the_elasticity_of_a_chaotic_run_is_right_or_doubted(ask):
     found = ask("/sensibilidad", source=source, output="z")
     near = found["elasticities"][0]["elasticity"] == pytest.approx(265, rel=0.01)
     assert near or doubts(found) == ["elasticity_unsure"]
+
+
+def test_a_peak_that_is_narrower_than_the_rows(ask):
+    source = "par b=1\ninit S=999990,I=10\nS->I:b*S*I/1e6\nI->R:0.2*I\n@ total=300"
+    found = ask(
+        "/barrido",
+        source=source,
+        vary=[span("b", 30, 36, 16)],
+        measure="max",
+        output="I",
+        refine=False,
+    )
+    r0 = np.array(found["axes"][0]) / 0.2
+    assert found["values"] == pytest.approx(1e6 - 1e6 / r0 * (1 + np.log(0.99999 * r0)), rel=2e-6)
