@@ -259,16 +259,19 @@ class _Chase:
 
     def _settled(self, lanes: Indices, extent: Extent) -> None:
         follower, status = self.follower, self.follower.status[lanes]
-        calm = extent.is_calm(follower.row(memory.PEAK)[np.ix_(self.moving, lanes)])
+        peaks = follower.row(memory.PEAK)[np.ix_(self.moving, lanes)]
+        calm = extent.is_calm(peaks)
         calm &= not (self.exact and len(self.moving) < self.n)  # a counter needs the whole run
-        still = extent.log_range <= _STILL[self.exact]
-        quiet = (still | follower.gone(lanes)[self.moving]).all(axis=0) | (status == memory.QUIET)
-        wanted = (quiet | calm) & (status <= memory.QUIET)
+        still = (extent.log_range <= _STILL[self.exact]) | follower.gone(lanes)[self.moving]
+        quiet = still.all(axis=0) | (status == memory.QUIET)
+        falling = follower.row(memory.RATE)[np.ix_(self.moving, lanes)] < 0
+        waning = quiet | (still | (falling & extent.is_small(peaks))).all(axis=0)
+        wanted = (waning | calm) & (status <= memory.QUIET)
         if not wanted.any():
             return
         lanes = lanes[wanted]
         at = replace(self._position(lanes), quiet=quiet[wanted])
-        rest = find_rest(self.dynamics, at)
+        rest = find_rest(self.dynamics, at, waning[wanted])
         done = lanes[rest.found]
         self.kind[done], self.free[done] = Ending.SETTLES, rest.free[rest.found]
         self.x[:, done] = rest.x[:, rest.found]

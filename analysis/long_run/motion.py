@@ -37,10 +37,12 @@ class Extent:
         """Infinite for a state that changed sign."""
         return np.where((self.low < 0) & (self.high > 0), np.inf, self.log_high - self.log_low)
 
+    def is_small(self, log_peaks: Array) -> Mask:
+        return self.log_high <= log_peaks + np.log(CLOSE)
+
     def is_calm(self, log_peaks: Array) -> Mask:
         """Whether every state kept within a narrow band, or stayed small."""
-        small = self.log_high <= log_peaks + np.log(CLOSE)
-        return (small | (self.log_range <= 10 * CLOSE)).all(axis=0)
+        return (self.is_small(log_peaks) | (self.log_range <= 10 * CLOSE)).all(axis=0)
 
     def shift_from(self, before: Extent, log_peaks: Array) -> Array:
         """How far the extremes have moved, as a part of their range: zero on a cycle. States that

@@ -97,7 +97,8 @@ def polished(dynamics: Dynamics, at: Position, zeros: Mask) -> tuple[Array, Mask
     return np.where(solved, ends, 0.0), solved
 
 
-def find_rest(dynamics: Dynamics, at: Position) -> Rest:
+def find_rest(dynamics: Dynamics, at: Position, waning: Mask) -> Rest:
+    """`waning` marks the runs in which nothing moves but small states that are falling."""
     ends, solved = polished(dynamics, at, at.gone)
     found = solved & _is_near(at, ends, CLOSE)
     growth = np.where(found, fastest_growth(dynamics, ends, at.params, at.absent), np.inf)
@@ -106,8 +107,8 @@ def find_rest(dynamics: Dynamics, at: Position) -> Rest:
     if dynamics.model.discrete:  # a map can land on an unstable point, as 1/4 does on 3/4
         still = ~dynamics.local(at.x, at.params)[0].any(axis=0)
         found |= solved & at.quiet & still & (at.gone == at.absent).all(axis=0)
-    if at.quiet.any():
-        faded, there = _faded(dynamics, at)
+    if waning.any():
+        faded, there = _faded(dynamics, at, waning)
         ends, found = np.where(faded, there, ends), found | faded
         growth = np.where(faded, 0.0, growth)
     free = found & (growth == 0)
@@ -138,11 +139,11 @@ def _is_linear(dynamics: Dynamics, at: Position, ends: Array) -> Mask:
     return np.logical_and.reduce(miss <= _LINEAR * way)
 
 
-def _faded(dynamics: Dynamics, at: Position) -> tuple[Mask, Array]:
+def _faded(dynamics: Dynamics, at: Position, waning: Mask) -> tuple[Mask, Array]:
     """Exactly at a threshold a state falls as a power of time, until rounding hides its drift."""
     size = np.abs(at.x)
     lost = at.time * dynamics.local(at.x, at.params)[1] > _STALLED * size
-    fading = ~at.gone & lost & (size < _FADED * at.peaks) & at.quiet
+    fading = ~at.gone & lost & (size < _FADED * at.peaks) & waning
     if not fading.any():
         return np.zeros_like(at.quiet), at.x
     ends, solved = polished(dynamics, at, at.gone | fading)

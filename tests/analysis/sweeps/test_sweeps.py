@@ -251,3 +251,11 @@ def test_a_peak_that_is_narrower_than_the_rows(ask):
     )
     r0 = np.array(found["axes"][0]) / 0.2
     assert found["values"] == pytest.approx(1e6 - 1e6 / r0 * (1 + np.log(0.99999 * r0)), rel=2e-6)
+
+
+def test_a_map_is_decided_along_a_threshold_too(client):
+    """With phi1 = phi2 the worm is exactly at its threshold against the antiworm, and fades."""
+    vary = [{"name": name, "from": 10, "to": 50, "count": 9} for name in ("phi1", "phi2")]
+    found = client.post("/barrido", json={"model": "eseiar", "measure": "reached", "vary": vary})
+    labels = {item["value"]: item["label"] for item in found.json["categories"]}
+    assert {labels.get(found.json["values"][i][i]) for i in range(9)} == {"S, A, R"}
