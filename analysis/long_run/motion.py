@@ -42,7 +42,7 @@ class Extent:
 
     def is_calm(self, log_peaks: Array) -> Mask:
         """Whether every state kept within a narrow band, or stayed small."""
-        return (self.is_small(log_peaks) | (self.log_range <= 10 * CLOSE)).all(axis=0)
+        return np.logical_and.reduce(self.is_small(log_peaks) | (self.log_range <= 10 * CLOSE))
 
     def shift_from(self, before: Extent, log_peaks: Array) -> Array:
         """How far the extremes have moved, as a part of their range: zero on a cycle. States that

@@ -5,8 +5,6 @@ Nothing can interrupt SymPy within a process, so it gets one of its own, with a 
 
 from __future__ import annotations
 
-import pickle
-import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +12,7 @@ import sympy
 
 from analysis.r0.formula import Problem
 from models.expr import Expr, walk
+from solvers.runtime.worker import sole_task
 from solvers.stepping.discrete import meant_fraction
 
 _OPERATIONS = {
@@ -75,4 +74,4 @@ def formula(problem: Problem) -> Any:
 
 
 if __name__ == "__main__":
-    print(formula(pickle.load(sys.stdin.buffer)))
+    print(formula(sole_task()))

@@ -3,11 +3,14 @@ gives the same number as the next-generation matrix."""
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import logging
 import math
 import pickle
 import threading
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from analysis.core.dynamics import Dynamics
@@ -27,7 +30,8 @@ from solvers.runtime.worker import run_worker
 SECONDS_FOR_ALGEBRA = 6
 _SAME_VALUE = 1e-8  # the formula and the matrix round differently
 _MOST_NODES = 1500
-_one_at_a_time = threading.Lock()
+_SECONDS_TO_TRY_AGAIN = 60  # after a time-out, which may have been a busy moment's fault
+_one_at_a_time = threading.Lock()  # SymPy takes a core, and 60 MB
 
 
 @dataclass(frozen=True)
@@ -55,8 +59,8 @@ def r0_formula(dynamics: Dynamics, found: Reproduction) -> Expr | None:
     solved = not found.from_total and (shares or not len(dynamics.laws))
     for zero in (absent | switched_off,) if found.from_total else (absent, absent | switched_off):
         try:
-            formula = _formula(model, zero, solved)
-        except TimeoutError:  # it is not cached, since there may be time on another request
+            formula = _attempt(model, zero, solved).formula()
+        except TimeoutError:
             return None
         if formula is not None:
             value = float(evaluate(formula, {**params, **at}))
@@ -66,7 +70,7 @@ def r0_formula(dynamics: Dynamics, found: Reproduction) -> Expr | None:
 
 
 @functools.lru_cache(maxsize=256)
-def _formula(model: Model, zero: frozenset[str], solved: bool) -> Expr | None:
+def _attempt(model: Model, zero: frozenset[str], solved: bool) -> _Attempt:
     calculus, rows = calculus_of(model), infected_indices(model)
     present = tuple(name for name in model.states if name not in zero)
     conditions = [
@@ -83,22 +87,53 @@ def _formula(model: Model, zero: frozenset[str], solved: bool) -> Expr | None:
         new=tuple(infection_slopes(model)[0]),
         jacobian=tuple(calculus.jacobian[place] for place in places),
     )
-    if sum(1 for _ in walk(*problem.conditions, *problem.jacobian)) > _MOST_NODES:
-        return None
-    deadline = Deadline()
-    if not _one_at_a_time.acquire(timeout=deadline.left):
+    return _Attempt(problem)
+
+
+class _Attempt:
+    """One problem's answer. Those who find it known take no lock."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._formula: Expr | None = None
+        self._known = sum(1 for _ in walk(*problem.conditions, *problem.jacobian)) > _MOST_NODES
+        self._not_before = 0.0
+        self._at_work = threading.Lock()
+
+    def formula(self) -> Expr | None:
+        """Raises TimeoutError if there was no time for it."""
+        deadline = Deadline()
+        if not self._known:
+            with _held(self._at_work, deadline):
+                if not self._known and time.monotonic() >= self._not_before:
+                    with _held(_one_at_a_time, deadline):
+                        self._solve(min(SECONDS_FOR_ALGEBRA, deadline.left))
+        if not self._known:
+            raise TimeoutError
+        return self._formula
+
+    def _solve(self, seconds: float) -> None:
+        began = time.monotonic()
+        try:
+            text = run_worker("analysis.r0.algebra", pickle.dumps(self._problem), seconds).decode()
+            self._formula = _read(text, self._problem)
+        except (RuntimeError, Refusal, RecursionError) as error:
+            logging.getLogger(__name__).info("R0 has no formula: %s", error)
+            if time.monotonic() - began >= seconds:
+                had_its_time = seconds == SECONDS_FOR_ALGEBRA
+                self._not_before = time.monotonic() + _SECONDS_TO_TRY_AGAIN * had_its_time
+                return
+        self._known = True
+
+
+@contextlib.contextmanager
+def _held(lock: threading.Lock, deadline: Deadline) -> Iterator[None]:
+    if not lock.acquire(timeout=deadline.left):
         raise TimeoutError
-    seconds = min(SECONDS_FOR_ALGEBRA, deadline.left)
     try:
-        text = run_worker("analysis.r0.algebra", pickle.dumps(problem), seconds).decode()
-        return _read(text, problem)
-    except (RuntimeError, Refusal, RecursionError) as error:
-        if deadline.passed:
-            raise TimeoutError from error
-        logging.getLogger(__name__).info("R0 has no formula: %s", error)
-        return None
+        yield
     finally:
-        _one_at_a_time.release()
+        lock.release()
 
 
 def _read(text: str, problem: Problem) -> Expr:

@@ -2,31 +2,75 @@
 
 from __future__ import annotations
 
+import contextlib
+import os
+import pickle
 import subprocess
 import sys
+import threading
 from pathlib import Path
+from typing import Any
 
 _ROOT = Path(__file__).resolve().parents[2]
+# A worker's matrices are small, and BLAS's idle threads would spin on the sliders' cores.
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+_BELOW_NORMAL = 0x4000  # Windows's priority class
 
 
 def run_worker(module: str, given: bytes, seconds: float) -> bytes:
-    """Its standard output. Raises RuntimeError if it fails or takes longer than `seconds`."""
-    command = [sys.executable, "-m", module]
+    """Its standard output. Raises RuntimeError if it fails or takes longer than `seconds`. Its
+    input stays open meanwhile, so that `sole_task` can tell when this process is gone."""
     try:
-        done = subprocess.run(command, input=given, capture_output=True, cwd=_ROOT, timeout=seconds)
-    except (OSError, subprocess.TimeoutExpired) as error:
+        with start_worker(module) as process:
+            assert process.stdin is not None
+            assert process.stdout is not None
+            watchdog = threading.Timer(seconds, process.kill)
+            watchdog.daemon = True
+            watchdog.start()
+            try:
+                process.stdin.write(given)
+                process.stdin.flush()
+                output = process.stdout.read()
+                status = process.wait()
+            finally:
+                watchdog.cancel()
+    except OSError as error:
         raise RuntimeError(f"{module} did not finish: {error}") from error
-    if done.returncode:
-        raise RuntimeError(f"{module} failed: {done.stderr.decode(errors='replace')[-2000:]}")
-    return done.stdout
+    if status:
+        raise RuntimeError(f"{module} failed, or was stopped, with status {status}")
+    return output
 
 
-def start_worker(module: str) -> subprocess.Popen[bytes]:
+def sole_task() -> Any:
+    """In a worker: what `run_worker` gave it, unpickled. From then on it ends with its parent."""
+
+    def watch() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        os._exit(1)
+
+    task = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=watch, daemon=True).start()
+    return task
+
+
+def start_worker(module: str, *arguments: str, quiet: bool = True) -> subprocess.Popen[bytes]:
     """A process to talk to through its standard input and output."""
     return subprocess.Popen(
-        [sys.executable, "-m", module],
+        [sys.executable, "-m", module, *arguments],
         cwd=_ROOT,
+        env={**_ONE_THREAD, **os.environ},
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL if quiet else None,
     )
+
+
+def lower_priority(niceness: int) -> None:
+    """Of this process, and of the threads and processes that it starts."""
+    with contextlib.suppress(OSError):
+        if sys.platform == "win32":
+            import ctypes
+
+            ctypes.windll.kernel32.SetPriorityClass(ctypes.c_void_p(-1), _BELOW_NORMAL)
+        else:
+            os.nice(niceness)
