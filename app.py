@@ -10,12 +10,14 @@ from pathlib import Path
 
 from flask import Flask, Response
 
+from web.requests.compression import compressed
 from web.requests.exchange import MAX_BODY_BYTES, install_error_handlers
 from web.serving.workload import Turns
 
 # Imported when the application is made: the compiler works meanwhile, and `run` needs none.
 FEATURES = (
     "page",
+    "assets",
     "models",
     "simulation",
     "analysis",
@@ -51,6 +53,7 @@ def create_app(overrides: Mapping[str, object] | None = None) -> Flask:
     app.config.setdefault("CLASSROOM_URLS", [])
     install_error_handlers(app)
     app.after_request(_secured)
+    app.after_request(compressed)
     Turns(app)
     for feature in FEATURES:
         app.register_blueprint(importlib.import_module(f"web.routes.{feature}").blueprint)
@@ -58,7 +61,8 @@ def create_app(overrides: Mapping[str, object] | None = None) -> Flask:
 
 
 def create_class_app() -> Flask:
-    """For another server, such as gunicorn: the application, with the catalogue compiled."""
+    """For another server, such as gunicorn: the application, with the catalogue compiled and
+    its back rooms started."""
     from web.serving.server import ready_for_a_class
 
     return ready_for_a_class(create_app)

@@ -67,7 +67,7 @@ def run(arguments: list[str]) -> None:
     command = [PYTHON, str(ROOT / "app.py"), *arguments]
     if os.name == "posix":
         os.execv(PYTHON, command)  # so that a signal to this process reaches the server
-    call(command)
+    sys.exit(subprocess.call(command))  # in the user's folder, where their relative paths begin
 
 
 def test(arguments: list[str]) -> None:

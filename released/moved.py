@@ -86,6 +86,7 @@ MOVED: Mapping[str, str] = {
     "web.explore_schemas": "web.requests.explore_schemas",
     "web.fit_request": "web.requests.fit_request",
     "web.legacy": "web.routes.original_form",
+    "web.legacy:is_form": "web.requests.exchange:is_form",
     "web.pages": "web.routes.rendering",
     "web.reading.cells:Cell": "web.reading.cells:RawCell",
     "web.reading.cells:Grid": "web.reading.cells:RawTable",

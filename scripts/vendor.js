@@ -17,6 +17,7 @@ const FILES = {
   "jquery-ui": ["themes/base/slider.css"],
   katex: ["dist/katex.min.js", "dist/katex.min.css"],
   pdfmake: ["build/pdfmake.min.js", "build/vfs_fonts.js"],
+  "plotly.js-cartesian-dist-min": ["plotly-cartesian.min.js"],
 };
 const SLIDER_PARTS = ["version", "keycode", "widget", "widgets/mouse", "widgets/slider"];
 

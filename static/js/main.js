@@ -12,6 +12,7 @@ import { keepScenario, setUpAddress } from "./core/address.js";
 import { setUpAppearance } from "./core/appearance.js";
 import { boot } from "./core/boot.js";
 import { setUpLanguageSwitch } from "./core/language.js";
+import { setUpPace } from "./core/pace.js";
 import { setUpData } from "./data/tab.js";
 import { isEditing, resumeEditing, setUpEditor } from "./editor/editor.js";
 import { setUpExplore } from "./explore/tab.js";
@@ -21,10 +22,13 @@ import { setUpEquations } from "./views/equations.js";
 import { tell } from "./views/messages.js";
 import { setUpPhase } from "./views/phase.js";
 import { setUpPlot } from "./views/plot.js";
+import { setUpSentence } from "./views/sentence.js";
 import { setUpTable } from "./views/table.js";
 import { setUpTabs } from "./views/tabs.js";
 
 setUpPlot(); // first, so that its request leaves before anything else hears of a change
+setUpPace();
+setUpSentence();
 setUpPicker();
 setUpValues();
 setUpSolver();

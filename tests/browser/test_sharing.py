@@ -129,8 +129,9 @@ def test_a_step_of_history_made_after_a_reload_began_is_not_lost(visit):
     app.settle()
     app.page.evaluate(
         """async () => {
-            const { keepScenario } = await import("/static/js/core/address.js");
-            const { state } = await import("/static/js/core/store.js");
+            const main = document.querySelector("script[type=module]").src;
+            const { keepScenario } = await import(new URL("core/address.js", main));
+            const { state } = await import(new URL("core/store.js", main));
             window.lastMoment = () => {
                 state.values.params.r = 0.2;
                 keepScenario(true);

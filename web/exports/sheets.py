@@ -19,6 +19,7 @@ from web.requests.exchange import dumps
 
 SheetCell = float | str | bool | None
 MAX_WORKBOOK_CELLS = 2_000_000  # what XlsxWriter writes in about ten seconds
+_EXCEL_ROWS = 1_048_575  # under the heading
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -73,6 +74,8 @@ def _workbook(sheets: Sequence[Sheet]) -> bytes:
     cells = sum(len(sheet.rows) * len(sheet.columns) for sheet in sheets)
     if cells > MAX_WORKBOOK_CELLS:
         raise Refusal("workbook_too_large", "format", value=cells, limit=MAX_WORKBOOK_CELLS)
+    if (rows := max(len(sheet.rows) for sheet in sheets)) > _EXCEL_ROWS:
+        raise Refusal("too_many_rows_for_excel", "format", value=rows, limit=_EXCEL_ROWS)
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
         heading = book.add_format({"bold": True, "bottom": 1})

@@ -9,7 +9,8 @@ import orjson
 _DIV = (
     b'<div><div id="%(name)b" class="plotly-graph-div" style="height:100%%;width:100%%"></div>'
     b"<script>(function (figure) { "
-    b'Plotly.newPlot("%(name)b", figure.data, figure.layout, {responsive: true}); '
+    b'Plotly.newPlot("%(name)b", figure.data, figure.layout, '
+    b"{responsive: true, showSendToCloud: false}); "
     b"})(%(figure)b);</script></div>"
 )
 

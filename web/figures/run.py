@@ -60,8 +60,7 @@ def run_figure(view: View, result: Trajectory) -> Figure:
     if view.log:
         series, yaxis = _logarithmic(series, yaxis)
     x = result.column(view.plot.x, view.coordinates)
-    shared = orjson.Fragment(dumps(x))
-    traces = [_line(view, result, name, shared, y) for name, y in zip(names, series, strict=True)]
+    traces = [_line(view, result, name, x, y) for name, y in zip(names, series, strict=True)]
     if view.plot.x == "t":
         xaxis = style.axis(time_title(view.entry, view.language))
         if model.discrete and len(x) < 10:
@@ -74,6 +73,14 @@ def run_figure(view: View, result: Trajectory) -> Figure:
     legend = 1 < len(traces) <= _MOST_IN_LEGEND
     layout = style.layout(view.language, xaxis, yaxis, hovermode=hover, showlegend=legend)
     return {"data": traces, "layout": layout}
+
+
+def figure_json(figure: Figure) -> bytes:
+    """The `x` that its curves share is written out once."""
+    shared = figure["data"][0]["x"]
+    written = orjson.Fragment(dumps(shared))
+    data = [one | {"x": written} if one["x"] is shared else one for one in figure["data"]]
+    return dumps(figure | {"data": data})
 
 
 def time_title(entry: CatalogEntry, language: str) -> str:

@@ -44,6 +44,14 @@ def _wishes() -> Iterator[str | None]:
     yield "es"
 
 
+def is_form() -> bool:
+    """`curl -d` labels JSON as a form too, so the body has the last word."""
+    return request.mimetype in (
+        "application/x-www-form-urlencoded",
+        "multipart/form-data",
+    ) and not request.get_data().lstrip().startswith((b"{", b"["))
+
+
 def read_body(schema: type[S]) -> S:
     """Parses leniently as to NaN, so that its refusal can name the field."""
     try:

@@ -63,9 +63,19 @@ class RunRequest(Worded):
     coordinates: Literal["counts", "shares"] | None = None
 
 
+class TablePage(Schema):
+    """Some rows of the run's table, in the order of time or of the column with index `by`."""
+
+    start: Annotated[Whole, Field(ge=0, le=MAX_STEPS)] = 0
+    count: Annotated[Whole, Field(ge=1, le=100)] = 10
+    by: Annotated[Whole, Field(ge=0)] = 0
+    descending: bool = False
+
+
 class PlotRequest(RunRequest):
     plot: str | None = None
-    output: Literal["div", "figure"] = "div"
+    output: Literal["div", "figure", "frame"] = "div"
+    page: TablePage | None = None
     log: bool = False
     extra: Annotated[list[str], Field(max_length=50)] = []
 
@@ -89,6 +99,7 @@ class ExportRequest(RunRequest):
 
 class AnalysisRequest(RunRequest):
     detail: Literal["brief", "formulas", "figures"] = "formulas"
+    if_idle: bool = False
 
 
 Point = Annotated[list[Number], Field(min_length=2, max_length=2)]

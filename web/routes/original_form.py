@@ -6,8 +6,6 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from flask import request
-
 from models.arithmetic import Array
 from models.catalog import Quantity
 from models.errors import Refusal
@@ -42,14 +40,6 @@ class _Solved:
     run: Run
     result: Trajectory  # with the times in the form's own unit
     coordinates: Coordinates
-
-
-def is_form() -> bool:
-    """`curl -d` labels JSON as a form too, so the body has the last word."""
-    return request.mimetype in (
-        "application/x-www-form-urlencoded",
-        "multipart/form-data",
-    ) and not request.get_data().lstrip().startswith((b"{", b"["))
 
 
 def form_rows(form: Form) -> Array:

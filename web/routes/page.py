@@ -1,4 +1,4 @@
-"""The page, and the copy of plotly.js that matches the installed package."""
+"""The page; and the whole of plotly.js, for those who embed a `div`."""
 
 from __future__ import annotations
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from flask import Response, make_response, render_template
 
 from web.requests.exchange import dumps, language
+from web.routes.assets import assets_folder
 from web.wording import messages
 
 
@@ -15,7 +16,9 @@ def render_page(template: str, boot: Mapping[str, object], **context: object) ->
     words = messages("page", lang)
     data = dumps({"lang": lang, "words": words, **boot}).replace(b"<", b"\\u003c").decode()
     response = make_response(
-        render_template(template, lang=lang, words=words, boot=data, **context)
+        render_template(
+            template, lang=lang, words=words, boot=data, assets=assets_folder(), **context
+        )
     )
     response.vary.update(("Accept-Language", "Cookie"))
     return response

@@ -4,21 +4,31 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
 import orjson
 from flask import Blueprint, Response, request
 
 from analysis.phase.lyapunov import lyapunov_values
 from analysis.r0.effective import reproduction_curve
-from models.errors import unknown
+from models.errors import Refusal, unknown
+from models.model import Coordinates
 from solvers.trajectory import Trajectory
 from web.exports.script import python_script
 from web.exports.sheets import attachment, download
 from web.exports.tables import given_sheets, run_sheets, table_rows, with_pins
 from web.figures.embed import div_string
-from web.figures.run import View, find_plot, lyapunov_figure, reproduction_figure, run_figure
-from web.requests.exchange import answer, dumps, language, read_body
+from web.figures.frame import frame_of
+from web.figures.run import (
+    View,
+    figure_json,
+    find_plot,
+    lyapunov_figure,
+    reproduction_figure,
+    run_figure,
+)
+from web.requests.exchange import answer, dumps, is_form, language, read_body
 from web.requests.runs import checked_coordinates, equations_of, make_run
-from web.requests.schemas import ExportRequest, PlotRequest, RunRequest
+from web.requests.schemas import ExportRequest, PlotRequest, RunRequest, TablePage
 from web.routes import original_form
 from web.wording import warnings_json
 
@@ -36,7 +46,7 @@ def _how(result: Trajectory) -> dict[str, object]:
 
 @blueprint.post("/metodos")
 def table() -> Response:
-    if original_form.is_form():
+    if is_form():
         return answer(original_form.form_rows(request.form), mimetype="text/plain")
     asked = read_body(RunRequest)
     result = make_run(asked).solve()
@@ -45,9 +55,24 @@ def table() -> Response:
     return answer({**content, "coordinates": coordinates, **_how(result)})
 
 
+def _page(result: Trajectory, coordinates: Coordinates, asked: TablePage) -> dict[str, object]:
+    rows, columns = table_rows(result, coordinates), ["t", *result.columns]
+    if asked.by >= len(columns):
+        raise Refusal(
+            "over_limit", "page.by", name="page.by", value=asked.by, limit=len(columns) - 1
+        )
+    keys = np.where(np.isfinite(rows[:, asked.by]), rows[:, asked.by], np.nan)  # gaps go last
+    order = np.argsort(-keys if asked.descending else keys, kind="stable")
+    return {
+        "columns": columns,
+        "rows": rows[order[asked.start :][: asked.count]],
+        "total": len(rows),
+    }
+
+
 @blueprint.post("/grafica")
 def plot() -> Response:
-    if original_form.is_form():
+    if is_form():
         div = div_string(dumps(original_form.form_figure(request.form, language())))
         return answer(div, mimetype="text/plain")
     asked = read_body(PlotRequest)
@@ -61,14 +86,20 @@ def plot() -> Response:
     if chosen.kind == "reproduction":
         times, values, notices = reproduction_curve(equations_of(run), result)
         result = replace(result, notices=(*result.notices, *notices))
-        figure = dumps(reproduction_figure(view, times, values))
+        figure = reproduction_figure(view, times, values)
     elif chosen.formula is None:
-        figure = dumps(run_figure(view, result))
+        figure = run_figure(view, result)
     else:
         values = lyapunov_values(equations_of(run), chosen.formula, result)
-        figure = dumps(lyapunov_figure(view, result.times, values))
-    content = {"figure": orjson.Fragment(figure), "coordinates": coordinates, **_how(result)}
-    return answer(content if asked.output == "figure" else {"div": div_string(figure), **content})
+        figure = lyapunov_figure(view, result.times, values)
+    content = {"coordinates": coordinates, **_how(result)}
+    if asked.page is not None:
+        content["page"] = _page(result, coordinates, asked.page)
+    if asked.output == "frame":
+        return answer(frame_of(figure, len(result.times)) | content)
+    written = figure_json(figure)
+    content = {"figure": orjson.Fragment(written), **content}
+    return answer(content if asked.output == "figure" else {"div": div_string(written), **content})
 
 
 @blueprint.post("/exportar")

@@ -20,16 +20,16 @@ from flask import Flask
 from models.catalog import catalog
 from models.model import Model
 from solvers.codegen.run_source import march_kernel
-from solvers.long_run.follower import long_run_kernel
 from solvers.tableaux import EULER, RK4
 from web.requests.exchange import MAX_BODY_BYTES
+from web.serving.connections import make_room_when_full, most_connections
+from web.serving.origins import guard, is_loopback
+from web.serving.reception import THREADS, Reception
 from web.wording import say
 
 DEFAULT_PORT = 8050  # Flask's usual 5000 is taken by AirPlay on macOS
 _VIRTUAL = re.compile("docker|veth|virtual|vmware|vbox|virbr|^br-|tun|tap|vpn", re.IGNORECASE)
-_THREADS = 10
 _SECONDS_FOR_THE_COMPILER = 3.0
-_MOST_CONNECTIONS = 480  # browsers keep six each, and Windows can watch no more than 512
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -39,6 +39,8 @@ def _listen(host: str, port: int) -> socket.socket:
     try:
         if os.name == "posix":
             listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        if host == "::":  # every address, as with 0.0.0.0: students are given the IPv4 ones
+            listener.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 0)
         listener.bind((host, port))
         listener.listen(1024)
     except OSError:
@@ -65,21 +67,28 @@ def network_addresses() -> list[str]:
 def ready_for_a_class(create_app: Callable[[], Flask]) -> Flask:
     """Makes the application while a second core compiles the catalogue. A class that met the
     interpreted path would slow the compiler down, so it is given a moment to finish."""
-    # A slider's request takes the GIL several times, each by default 5 ms behind an analysis.
+    # A slider's request takes the GIL several times, each by default 5 ms behind a slow model's.
     sys.setswitchinterval(0.0005)
+    reception = Reception()
     models = [entry.model for entry in catalog().values() if isinstance(entry.model, Model)]
     kernels = [march_kernel(model, EULER if model.discrete else RK4)[0] for model in models]
-    kernels.insert(0, long_run_kernel())  # the last to be taken from the queue
     for kernel in kernels:
         kernel.order()
     app = create_app()
+    reception.install(app)
+    ready = threading.Thread(target=reception.wait_until_ready, daemon=True)
+    ready.start()
     end = time.monotonic() + _SECONDS_FOR_THE_COMPILER
     for kernel in kernels:
         kernel.compiled(wait=max(0.0, end - time.monotonic()))
+    ready.join(max(0.0, end - time.monotonic()))
     return app
 
 
-def serve(app: Flask, host: str, port: int, open_browser: bool, language: str) -> int:
+def serve(
+    app: Flask | Callable[[], Flask], host: str, port: int, open_browser: bool, language: str
+) -> int:
+    """`app` may be a function that makes it, which is called once the port is known to be free."""
     try:
         listener = _listen(host, port)
     except OSError as error:
@@ -91,17 +100,22 @@ def serve(app: Flask, host: str, port: int, open_browser: bool, language: str) -
     port = listener.getsockname()[1]
     url = _url(shown, port)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is normal
+    app = app if isinstance(app, Flask) else app()
+    guard(app, is_loopback(host))
+    connections = most_connections()
     server = waitress.create_server(
         app,
         sockets=[listener],
-        threads=_THREADS,
-        connection_limit=_MOST_CONNECTIONS,
+        threads=THREADS,
+        connection_limit=connections,
+        asyncore_use_poll=True,  # where there is one; `select` stops at 1024 files
         channel_timeout=30,
         max_request_body_size=20 * MAX_BODY_BYTES,
         ident="Dinapob",
     )
+    make_room_when_full(server, connections)
     print(say("terminal", "serving", language, url=url), flush=True)
-    if host not in ("localhost", "::1") and not host.startswith("127."):
+    if not is_loopback(host):
         hosts = network_addresses() if host in ("0.0.0.0", "::") else [shown]
         app.config["CLASSROOM_URLS"] = urls = [_url(name, port) for name in hosts]
         lines = [say("terminal", "students", language, url=address) for address in urls]

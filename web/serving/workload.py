@@ -14,14 +14,14 @@ from solvers.runtime.deadline import Deadline, overall
 from web.requests.exchange import refuse
 
 HEAVY = frozenset({"explore", "chance", "dna", "data.fit"})  # blueprints, or single views
-MOST_ADMITTED = 5  # one at work and the rest in line, which leaves most threads to the sliders
+MOST_ADMITTED = 5  # one at work and the rest in line
 SECONDS_IN_LINE = 12.0  # a little over the longest that one turn can take
 RETRY_SECONDS = 2
 _FOR_LACK_OF_TIME = ("out_of_time", "too_much_work")
 _SECONDS_WORTH_A_RETRY = 1.0  # lost to the sliders within one turn
 
 
-def _ask_to_retry() -> Response:
+def ask_to_retry() -> Response:
     response = refuse(Refusal("busy", limit=RETRY_SECONDS), 503)
     response.headers["Retry-After"] = str(RETRY_SECONDS)
     return response
@@ -35,7 +35,7 @@ def _shared_its_turn() -> bool:
 def _refuse(refusal: Refusal) -> Response:
     """Work that shared its turn with the compiler or a busy class may fit in the time later."""
     if refusal.code in _FOR_LACK_OF_TIME and "turn_began" in g and _shared_its_turn():
-        return _ask_to_retry()
+        return ask_to_retry()
     return refuse(refusal)
 
 
@@ -63,7 +63,7 @@ class Turns:
                 _start_the_clock()
                 return None
             self.places.release()
-        return _ask_to_retry()
+        return ask_to_retry()
 
     def _leave(self, _: BaseException | None) -> None:
         overall.set(None)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import functools
+import io
 import json
 import locale
 import os
@@ -80,10 +82,13 @@ def _parser(language: str) -> argparse.ArgumentParser:
 
 
 def run_command_line(create_app: Callable[[], Flask], arguments: Sequence[str]) -> int:
+    for stream in (sys.stdout, sys.stderr):  # a console may lack some of the words' letters
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
     language = terminal_language()
     given = _parser(language).parse_args(arguments)
     if given.command is None:
-        app = ready_for_a_class(create_app)
+        app = functools.partial(ready_for_a_class, create_app)
         return serve(app, given.host, given.port, not given.no_browser, language)
     try:
         return _list(given.lang) if given.command == "list" else _write(given)

@@ -1,12 +1,11 @@
 // Pinned runs, which stay as faint curves while the sliders move; and the lock on the axes.
 
-import { post } from "../core/api.js";
 import { say } from "../core/boot.js";
 import { button, byId, element, fill, inputById } from "../core/dom.js";
 import { shown } from "../core/maths.js";
 import { announce, currentPlot, on, runRequest, state } from "../core/store.js";
 import { plain } from "../views/figures.js";
-import { overlays } from "../views/plot.js";
+import { askFrame, overlays } from "../views/plot.js";
 
 /** @import { Snapshot } from "../core/store.js" */
 
@@ -44,7 +43,7 @@ const pinOverlay = {
       const body = { ...runRequest(pin), ...asked };
       const key = JSON.stringify(body);
       // A pin that has no such plot, such as a Lyapunov function below the threshold, is left out.
-      figures.set(key, earlier.get(key) ?? (await post("grafica", body).catch(() => null)));
+      figures.set(key, earlier.get(key) ?? (await askFrame(body).catch(() => null)));
       const curves = /** @type {any[]} */ (figures.get(key)?.figure.data ?? []).filter(({ line }) => line);
       const name = plain(say("pin_n", { n: index + 1 }));
       const shared = { name, meta: undefined, legendgroup: name, opacity: 0.5, hoverinfo: "skip" };

@@ -20,9 +20,10 @@ import { boot } from "./boot.js";
 /**
  * `model`: another model is on show. `values`: the values were replaced, so the controls must be
  * drawn again. `run`: the numbers will differ. `view`: the same numbers are wanted in another way.
- * `drawn`: the main plot has answered, so slower views may start. `own`: the user wants to type
- * a model. `kept`: something else has changed that the address keeps. `back`: the server is back.
- * @typedef {"model" | "values" | "run" | "view" | "drawn" | "own" | "kept" | "back"} Topic
+ * `drawn`: the main plot has answered, so slower views may start. `rested`: a slider has stopped.
+ * `own`: the user wants to type a model. `kept`: something else has changed that the address keeps.
+ * `back`: the server is back.
+ * @typedef {"model" | "values" | "run" | "view" | "drawn" | "rested" | "own" | "kept" | "back"} Topic
  */
 
 const topics = new EventTarget();

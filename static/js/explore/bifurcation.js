@@ -29,7 +29,7 @@ const STROKES = {
  * @param {Settings} chosen
  */
 function stretches(branches, { output, unfeasible }) {
-  return Object.entries(STROKES).toReversed().flatMap(([kind, stroke]) => {
+  return Object.entries(STROKES).reverse().flatMap(([kind, stroke]) => {
     const [x, y] = /** @type {(number | null)[][]} */ ([[], []]);
     for (const { at, states, stability, feasible } of branches) {
       /** @param {number} i */

@@ -19,7 +19,7 @@ function pathFigure({ variables, curve, orbit, equilibria }) {
   const { model } = state;
   const moving = /** @type {string[]} */ (variables).filter((name) => curve[name][0] !== curve[name].at(-1));
   const [x, ...others] = moving.length > 0 ? moving : variables;
-  const y = model.infected.findLast((name) => others.includes(name)) ?? others[0];
+  const y = [...model.infected].reverse().find((name) => others.includes(name)) ?? others[0];
   if (!y) return figure([line(say("continued"), orbit.t, orbit.states[x], palette.blue)], model.time.label, column(model, x).title);
   const [across, up] = [x, y].map((name) => equilibria.map((/** @type {any} */ point) => point.state[name]));
   const traces = [
@@ -47,7 +47,7 @@ const residualFigure = ({ residual, radius }) =>
 export function manifoldMode() {
   const charts = ["manifold", "decay", "residual"].map((id) => chartPlace(id));
   const [gridPlace, which] = [element("div"), element("div")];
-  const showRows = makeGrid(gridPlace);
+  const showRows = makeGrid(gridPlace).show;
   const tiles = ["mode_manifold", "decay", "residual"].map((key, at) => section(say(key), charts[at]));
   /** @type {Change} */
   let change = () => {};

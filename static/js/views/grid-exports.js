@@ -51,7 +51,7 @@ function everyRow({ table }, safe = (text) => text) {
  * A button that runs one of DataTables' own, with options made at the moment of the click.
  * @param {string} builtIn
  * @param {string} text
- * @param {() => Promise<object | null> | object | null} options null calls it off
+ * @param {() => Promise<object | null>} options null calls it off
  */
 function borrowed(builtIn, text, options) {
   const original = DataTable.ext.buttons[builtIn];
@@ -116,7 +116,7 @@ function printOptions(content) {
   };
 }
 
-/** @param {() => Exportable} current */
+/** @param {() => Promise<Exportable>} current */
 export function exportButtons(current) {
   /**
    * @param {string} format
@@ -127,16 +127,16 @@ export function exportButtons(current) {
     text,
     titleAttr,
     className: `export-${format}`,
-    action: () => current().save(format).catch((error) => tell(asRefusal(error).message)),
+    action: () => current().then(({ save }) => save(format)).catch((error) => tell(asRefusal(error).message)),
   });
   /** @param {string} text */
   const notAFormula = (text) => text.replace(/^\s*[=+\-@]/, "'$&").replace(/[\t\r\n]/g, " ");
   return [
-    borrowed("copyHtml5", say("copy"), () => ({ title: null, exportOptions: everyRow(current(), notAFormula) })),
+    borrowed("copyHtml5", say("copy"), async () => ({ title: null, exportOptions: everyRow(await current(), notAFormula) })),
     fromServer("csv", say("csv_point"), say("csv_point_hint")),
     fromServer("csv_es", say("csv_comma"), say("csv_comma_hint")),
     fromServer("xlsx", "Excel"),
-    borrowed("pdfHtml5", "PDF", () => pdfOptions(current())),
-    borrowed("print", say("print"), () => printOptions(current())),
+    borrowed("pdfHtml5", "PDF", () => current().then(pdfOptions)),
+    borrowed("print", say("print"), () => current().then(printOptions)),
   ];
 }

@@ -51,23 +51,37 @@ function sorted(rows, order) {
   if (!order) return rows;
   const { column } = order;
   const sign = order.dir === "desc" ? -1 : 1;
-  return rows.toSorted(({ [column]: a }, { [column]: b }) => {
+  return [...rows].sort(({ [column]: a }, { [column]: b }) => {
     if (a === null || b === null) return Number(a === null) - Number(b === null);
     return sign * (Number(a > b) - Number(a < b));
   });
 }
 
+/** @typedef {{start: number, count: number, by?: number, descending?: boolean}} Page */
+
+/**
+ * @typedef {object} Grid
+ * @property {(content: Exportable) => void} show
+ * @property {() => Page | null} page the rows in view
+ * @property {(page: Page, found: Table & {total: number}) => void} glimpse shows those rows of a newer table
+ */
+
 /**
  * DataTables is handed one page at a time, as if by a server, so a redraw costs the same for any
  * number of rows. The page and the order survive a change of the numbers.
  * @param {HTMLElement} place
- * @returns {(content: Exportable) => void}
+ * @param {() => Promise<unknown>} [catchUp] shows the newest table, before any is exported
+ * @returns {Grid}
  */
-export function makeGrid(place) {
+export function makeGrid(place, catchUp) {
   /** @type {Exportable} */
   let content;
   /** @type {any} */
   let grid = null;
+  /** @type {Page | null} */
+  let inView = null;
+  /** @type {{rows: Table["rows"], total: number} | null} */
+  let glimpsed = null;
 
   function build() {
     grid?.destroy(true);
@@ -79,9 +93,11 @@ export function makeGrid(place) {
       serverSide: true,
       /** @type {(asked: any, reply: (page: object) => void) => void} */
       ajax({ draw, start, length, order }, reply) {
-        const { rows } = content.table;
-        const data = sorted(rows, order?.[0]).slice(start, start + length);
-        reply({ draw, data, recordsTotal: rows.length, recordsFiltered: rows.length });
+        const [sorting] = order ?? [];
+        inView = { start, count: length, ...(sorting && { by: sorting.column, descending: sorting.dir === "desc" }) };
+        const { rows, total } = glimpsed ?? { rows: sorted(content.table.rows, sorting).slice(start, start + length), total: content.table.rows.length };
+        glimpsed = null;
+        reply({ draw, data: rows, recordsTotal: total, recordsFiltered: total });
       },
       columnDefs: [{ targets: "_all", type: "num", className: "dt-right", render: shown }],
       order: [],
@@ -89,15 +105,26 @@ export function makeGrid(place) {
       searching: false,
       autoWidth: false,
       language: LANGUAGE,
-      layout: { topStart: { buttons: exportButtons(() => content) }, topEnd: "pageLength" },
+      layout: { topStart: { buttons: exportButtons(async () => (await catchUp?.(), content)) }, topEnd: "pageLength" },
     });
     place.querySelector(".dt-paging nav")?.setAttribute("aria-label", say("pages"));
   }
 
-  return (next) => {
-    const sameColumns = grid && String(next.table.columns) === String(content.table.columns);
-    content = next;
-    if (!sameColumns) return build();
-    grid.draw(grid.page.info().start >= next.table.rows.length);
+  /** @param {Table} table */
+  const fits = ({ columns }) => grid && String(columns) === String(content.table.columns);
+
+  return {
+    show(next) {
+      const sameColumns = fits(next.table);
+      content = next;
+      if (!sameColumns) return build();
+      grid.draw(grid.page.info().start >= next.table.rows.length);
+    },
+    page: () => inView,
+    glimpse(page, found) {
+      if (!fits(found) || JSON.stringify(page) !== JSON.stringify(inView)) return;
+      glimpsed = found;
+      grid.draw(false);
+    },
   };
 }

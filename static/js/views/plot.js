@@ -3,6 +3,7 @@
 import { reportSolver } from "../controls/solver.js";
 import { asRefusal, post } from "../core/api.js";
 import { byId, inputById, offer, selectById } from "../core/dom.js";
+import { figureOf } from "../core/frame.js";
 import { latest } from "../core/latest.js";
 import { announce, currentPlot, on, runRequest, state } from "../core/store.js";
 import { drawChart, saveChart } from "./chart.js";
@@ -24,12 +25,28 @@ function markAll(refusal) {
 /** @type {Overlay[]} */
 export const overlays = [];
 
+/**
+ * @typedef {object} Rider Another view that a frame can serve too, which saves it a request.
+ * @property {() => object} wants further keys for the request
+ * @property {(answer: any, asked: any) => void} take
+ */
+
+/** @type {Rider[]} */
+export const riders = [];
+
+/** The answer of `/grafica`, with its figure unpacked. @param {object} asked */
+export async function askFrame(asked) {
+  const answer = await post("grafica", { ...asked, output: "frame" });
+  return { ...answer, figure: figureOf(answer) };
+}
+
 const refresh = latest(async () => {
   const { model } = state;
   const { plot, coordinates, log } = state.view;
   try {
-    const asked = { plot, coordinates, log, extra: overlays.flatMap(({ columns }) => columns?.() ?? []), output: "figure" };
-    const answer = await post("grafica", { ...runRequest(), ...asked });
+    const asked = { plot, coordinates, log, extra: overlays.flatMap(({ columns }) => columns?.() ?? []) };
+    const whole = Object.assign(runRequest(), asked, ...riders.map(({ wants }) => wants()));
+    const answer = await askFrame(whole);
     if (model !== state.model) return;
     for (const overlay of overlays) await overlay.draw(answer.figure, asked);
     if (model !== state.model) return;
@@ -40,6 +57,7 @@ const refresh = latest(async () => {
     markAll(null);
     showWarnings(byId("warnings"), answer.warnings);
     reportSolver(answer);
+    for (const { take } of riders) take(answer, whole);
   } catch (error) {
     if (model === state.model) markAll(asRefusal(error));
   }

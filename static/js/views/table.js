@@ -1,11 +1,12 @@
-// The table of the run on show.
+// The table of the run on show. During a drag, only its rows in view come, with the plot's frames.
 
-import { download, post } from "../core/api.js";
+import { asRefusal, download, post } from "../core/api.js";
 import { byId } from "../core/dom.js";
+import { isMoving } from "../core/pace.js";
 import { runRequest, state } from "../core/store.js";
 import { makeGrid } from "./grid.js";
-import { fileName } from "./plot.js";
-import { liveTab } from "./tabs.js";
+import { fileName, riders } from "./plot.js";
+import { isInSight, liveTab } from "./tabs.js";
 
 /**
  * @param {ReturnType<typeof runRequest>} run
@@ -17,19 +18,36 @@ function caption({ params }, warnings) {
 }
 
 export function setUpTable() {
-  const showRows = makeGrid(byId("pane-table"));
-  liveTab("table", async () => {
+  const grid = makeGrid(byId("pane-table"), () => load().catch(asRefusal));
+  let loaded = "";
+  let loading = Promise.resolve();
+  const load = () => (loading = loading.then(loadNow, loadNow)); // in turns, so that replies cannot cross
+
+  async function loadNow() {
     const { title } = state.model;
     const name = fileName();
     const run = { ...runRequest(), coordinates: state.view.coordinates };
     const pins = state.pins.map((pin) => runRequest(pin));
+    const asked = JSON.stringify([run, pins]);
+    if (asked === loaded) return;
     const table = await post("metodos", run);
-    showRows({
+    loaded = asked;
+    grid.show({
       table,
       title,
       fileName: name,
       caption: caption(run, table.warnings),
       save: (format) => download("exportar", { ...run, pins, format }),
     });
+  }
+
+  liveTab("table", load, () => grid.page() !== null);
+  riders.push({
+    wants: () => (isMoving() && isInSight("table") && grid.page() ? { page: grid.page() } : {}),
+    take(answer, { page }) {
+      if (!page) return;
+      loaded = "";
+      grid.glimpse(page, answer.page);
+    },
   });
 }

@@ -1,8 +1,10 @@
-// Keeps the open tab in step with the scenario. A closed tab costs nothing.
+// Keeps the open tab in step with the scenario. A closed tab costs nothing, and one that is out of
+// sight waits until the slider stops.
 
 import { asRefusal } from "../core/api.js";
 import { byId } from "../core/dom.js";
 import { latest } from "../core/latest.js";
+import { isMoving } from "../core/pace.js";
 import { announce, on, state } from "../core/store.js";
 import { markBusy, markStale } from "./messages.js";
 
@@ -25,17 +27,30 @@ const openTab = (name) => bootstrap.Tab.getOrCreateInstance(byId(`tab-${name}`))
 /** @param {string} name */
 export const isOpen = (name) => byId(`pane-${name}`).classList.contains("active");
 
+const FOOT = 80; // pixels at the foot of the window, where a tab shows no more than its buttons
+
+/** @type {Set<Element>} */
+const inSight = new Set();
+const lookout = new IntersectionObserver(
+  (entries) => entries.forEach(({ target, isIntersecting }) => inSight[isIntersecting ? "add" : "delete"](target)),
+  { rootMargin: `0px 0px -${FOOT}px 0px` },
+);
+
+/** @param {string} name */
+export const isInSight = (name) => inSight.has(byId(`pane-${name}`));
+
 /**
  * Calls `draw` when the tab opens, and after each answer of the main plot, which so never waits.
  * @param {string} name
  * @param {(pane: HTMLElement) => Promise<void> | void} draw
+ * @param {() => boolean} [keptUp] whether something else keeps the tab up to date during a drag
  * @returns {() => void} asks for another drawing
  */
-export function liveTab(name, draw) {
+export function liveTab(name, draw, keptUp) {
   const pane = byId(`pane-${name}`);
   const refresh = latest(async () => {
+    markBusy(pane, isOpen(name));
     if (!isOpen(name)) return;
-    markBusy(pane, true);
     try {
       await draw(pane);
       markStale(pane, null);
@@ -45,7 +60,15 @@ export function liveTab(name, draw) {
       markBusy(pane, false);
     }
   });
-  on("drawn", refresh);
+  let owed = false;
+  function follow() {
+    owed = isMoving() && (!isInSight(name) || Boolean(keptUp?.()));
+    if (!owed) refresh();
+    else if (isOpen(name)) markBusy(pane, !isInSight(name));
+  }
+  lookout.observe(pane);
+  on("drawn", follow);
+  on("rested", () => owed && follow());
   byId(`tab-${name}`).addEventListener("shown.bs.tab", refresh);
   return refresh;
 }

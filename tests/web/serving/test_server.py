@@ -10,6 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from app import create_app
 from scripts.serving import serving
 from tests.support import ROOT, logistic_at
 from web.serving import server
@@ -34,7 +35,7 @@ def test_a_busy_port_gets_a_plain_message(locale, words):
     assert "Traceback" not in done.stderr
 
 
-def test_the_browser_opens_at_the_served_address(client, monkeypatch):
+def test_the_browser_opens_at_the_served_address(monkeypatch):
     opened, ports = queue.Queue(), []
 
     def create_server(_, sockets, **__):
@@ -43,7 +44,8 @@ def test_the_browser_opens_at_the_served_address(client, monkeypatch):
 
     monkeypatch.setattr(server.webbrowser, "open", opened.put)
     monkeypatch.setattr(server.waitress, "create_server", create_server)
-    assert server.serve(client.application, "127.0.0.1", 0, True, "en") == 0
+    monkeypatch.setattr(server, "make_room_when_full", lambda *_: None)
+    assert server.serve(create_app(), "127.0.0.1", 0, True, "en") == 0
     assert opened.get(timeout=10) == f"http://127.0.0.1:{ports[0]}/"
 
 
