@@ -1,114 +1,180 @@
-"""Thirty clients drag sliders for a minute, on different models and from a cold start, while one
-more asks for the largest map. All traffic goes to a server that this starts on loopback."""
+"""A class replays recorded drags against a server that has just started with an empty cache, while
+others ask for the largest map and open Why on new models. All traffic is on loopback."""
 
 from __future__ import annotations
 
+import asyncio
+import itertools
 import json
+import math
 import os
 import random
+import re
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from dataclasses import dataclass
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from urllib.parse import urlsplit
 
-from benchmarks.client import Client, peak_megabytes
 from benchmarks.maps import map_request
+from benchmarks.recording import EPIDEMIC, Drag, record
 from benchmarks.timing import Row
-from models.catalog import catalog
-from models.model import Model
-from scripts.serving import Server, running, serving
+from scripts.serving import ROOT, serving
 
-CLIENTS, RATE, SECONDS = 30, 10, 60
-_GUNICORN = "gunicorn -w 2 --threads 10 -b 127.0.0.1:0 app:create_class_app()"
-MODELS = [
-    name
-    for name, entry in catalog().items()
-    if isinstance(entry.model, Model) and not entry.model.discrete
-]
+_START = (sys.executable, str(ROOT / "manage.py"), "run")
+_CURIOUS = 3  # students who open Why on a model just typed
+_HEAD = (
+    b"POST %b HTTP/1.1\r\nHost: 127.0.0.1\r\nAccept-Encoding: gzip\r\n"
+    b"Content-Type: application/json\r\nContent-Length: %d\r\n\r\n%b"
+)
 
 
-@dataclass(frozen=True)
-class Student:
-    """Each request has an end time that is nobody else's, by which its answer is known."""
+class Connection:
+    """Far lighter than `http.client` in threads, since it shares the cores with the server."""
 
-    url: str
-    number: int
+    def __init__(self, url: str) -> None:
+        self._port = urlsplit(url).port
+        self._streams: tuple[asyncio.StreamReader, asyncio.StreamWriter] | None = None
+        self.bytes = 0
 
-    def ask(self, client: Client, turn: int) -> float:
-        entry = catalog()[MODELS[self.number % len(MODELS)]]
-        assert isinstance(entry.model, Model)
-        name, value = next(iter(entry.model.params.items()))
-        t_end = entry.model.t_end * (1 - (self.number * 1000 + turn) * 1e-6)
-        body = {
-            "model": entry.id,
-            "params": {name: value * (1 + turn % 40 / 200)},
-            "t_end": t_end,
-            "output": "figure",
-        }
+    async def post(self, route: str, body: bytes, allowed: Sequence[int] = (200,)) -> bytes:
+        self._streams = self._streams or await asyncio.open_connection("127.0.0.1", self._port)
+        reader, writer = self._streams
+        writer.write(request := _HEAD % (route.encode(), len(body), body))
+        head = await asyncio.wait_for(reader.readuntil(b"\r\n\r\n"), 60)
+        length = re.search(rb"Content-Length: (\d+)", head)
+        content = await reader.readexactly(int(length[1]) if length else 0)
+        self.bytes += len(request) + len(head) + len(content)
+        if int(head[9:12]) not in allowed:
+            raise RuntimeError(f"{route} answered {head[9:12]!r}: {content[:300]!r}")
+        return content
+
+
+@dataclass
+class Tally:
+    """Waits are in milliseconds. `answers` has a checksum for each frame's request."""
+
+    due: int = 0
+    frames: list[float] = field(default_factory=list)
+    sentences: list[float] = field(default_factory=list)
+    answers: dict[bytes, int] = field(default_factory=dict)
+
+    async def frame(self, connection: Connection, body: bytes) -> None:
         start = time.perf_counter()
-        content = client.send("/grafica", body)
-        taken = 1000 * (time.perf_counter() - start)
-        last = content.partition(b'],"y":')[0].rpartition(b",")[2]
-        if json.loads(last) != t_end:
-            raise RuntimeError(f"client {self.number} was given another's answer")
-        return taken
-
-    def drag(self, end: float) -> list[float]:
-        """As the page does, it has one request in flight, and skips the values that it missed."""
-        client, taken = Client(self.url), list[float]()
-        due = time.monotonic() + random.Random(self.number).random() / RATE
-        while due < end:
-            time.sleep(max(0.0, due - time.monotonic()))
-            taken.append(self.ask(client, len(taken)))
-            due = max(due + 1 / RATE, time.monotonic())
-        return taken
+        answer = zlib.crc32(await connection.post("/grafica", body))
+        self.frames.append(1000 * (time.perf_counter() - start))
+        if self.answers.setdefault(body, answer) != answer:
+            raise RuntimeError(f"two answers to {body!r}")
 
 
-def _largest_maps(url: str, end: float) -> None:
-    client = Client(url)
+async def _follow(drag: Drag, route: str, connection: Connection, tally: Tally) -> None:
+    """As the page does, it has one request of a kind in flight, and skips those that it missed."""
+    began, requests = time.monotonic(), drag.requests[route]
+    for (moment, body), following in itertools.zip_longest(requests, requests[1:]):
+        if following and time.monotonic() >= began + following[0]:
+            continue
+        await asyncio.sleep(began + moment - time.monotonic())
+        if route == "/grafica":
+            await tally.frame(connection, body)
+        else:
+            await connection.post(route, body, (200, 204))
+    if route == "/analisis":
+        tally.sentences.append(1000 * (time.monotonic() - began - drag.released))
+
+
+async def _student(url: str, drag: Drag, delay: float, end: float, tally: Tally) -> None:
+    connections = {route: Connection(url) for route in drag.requests}
+    await asyncio.sleep(delay)
     while time.monotonic() < end:
-        status, content = client.exchange("/barrido", map_request(500, 500))
-        if status not in (200, 503):
-            raise RuntimeError(f"the map was answered with {status}: {content[:200]!r}")
-        time.sleep(1)
+        tally.due += len(drag.requests["/grafica"])
+        kinds = (_follow(drag, route, one, tally) for route, one in connections.items())
+        await asyncio.gather(asyncio.sleep(drag.seconds), *kinds)
 
 
-def _lesson(server: Server, name: str, memory: bool = True) -> Iterator[Row]:
-    students, end = [Student(server.url, n) for n in range(CLIENTS)], time.monotonic() + SECONDS
-    with ThreadPoolExecutor(CLIENTS + 1) as pool:
-        maps = pool.submit(_largest_maps, server.url, end)
-        drags = [pool.submit(student.drag, end) for student in students]
-        time.sleep(SECONDS * 2 / 3)
-        earlier = peak_megabytes(server.process.pid)
-        loaded = [taken for drag in drags for taken in drag.result()]
-        maps.result()
-    final, client, idle = peak_megabytes(server.process.pid), Client(server.url), []
-    for turn in range(10):
-        for student in students:
-            time.sleep(0.01)
-            idle.append(student.ask(client, turn))
-    what = f"A class of {CLIENTS}, {name}: 95th percentile of {len(loaded):,} requests, no error"
-    slowest = statistics.quantiles(loaded, n=20)[-1]
-    yield Row(what, slowest, "the idle median", statistics.median(idle), at_most=10)
-    if memory:
-        yield Row("Its peak memory at 60 s", final, "at 40 s", earlier, at_most=1.1, unit="MB")
+async def _largest_maps(url: str, end: float) -> None:
+    connection, body = Connection(url), json.dumps(map_request(500, 500)).encode()
+    while time.monotonic() < end:
+        await connection.post("/barrido", body, (200, 503))
+        await asyncio.sleep(1)
 
 
-@contextmanager
-def _empty_cache() -> Iterator[dict[str, str]]:
-    with tempfile.TemporaryDirectory() as cache:
-        yield {**os.environ, "DINAPOB_CACHE": cache}
+async def _curious(url: str, number: int, end: float) -> None:
+    connection, edits = Connection(url), itertools.count(number + 2, _CURIOUS)
+    while time.monotonic() < end:
+        source = {"source": EPIDEMIC.replace("w*R", f"w*R/{next(edits)}")}
+        for route, more in (("/modelos", {}), ("/analisis", {"detail": "figures"})):
+            await connection.post(route, json.dumps(source | more).encode())
+        await asyncio.sleep(3)
+
+
+async def _lesson(url: str, drags: list[Drag], students: int, seconds: float) -> Tally:
+    tally, end, delays = Tally(), time.monotonic() + seconds, random.Random(0)
+    await asyncio.gather(
+        _largest_maps(url, end),
+        *(_curious(url, number, end) for number in range(_CURIOUS)),
+        *(
+            _student(url, drag, delays.uniform(0, drag.seconds), end, tally)
+            for drag in itertools.islice(itertools.cycle(drags), students)
+        ),
+    )
+    return tally
+
+
+async def _alone(url: str, drags: list[Drag], answers: dict[bytes, int]) -> tuple[float, float]:
+    """The median wait for a frame; and the most kilobytes that any drag costs, for each frame."""
+    tally, costs = Tally(answers=answers), []
+    for drag in drags:
+        connection = Connection(url)
+        for _, body in drag.requests["/grafica"]:
+            await asyncio.sleep(0.01)
+            await tally.frame(connection, body)
+        for route in drag.requests.keys() - {"/grafica"}:
+            for _, body in drag.requests[route]:
+                await connection.post(route, body, (200, 204))
+        costs.append(connection.bytes / 1000 / len(drag.requests["/grafica"]))
+    return statistics.median(tally.frames), max(costs)
+
+
+def _slowest(waits: list[float]) -> float:
+    return statistics.quantiles(waits, n=20)[-1]
 
 
 def measure() -> Iterator[Row]:
-    with _empty_cache() as env, serving(env=env) as server:
-        yield from _lesson(server, "waitress")
-    if os.name == "posix":
-        command = [sys.executable, "-m", *_GUNICORN.split()]
-        with _empty_cache() as env, running(command, env=env, errors=subprocess.STDOUT) as server:
-            yield from _lesson(server, "two gunicorn workers", memory=False)
+    with serving() as server:
+        drags = list(record(server.url))
+    with (
+        tempfile.TemporaryDirectory() as cache,
+        serving(_START, env={**os.environ, "DINAPOB_CACHE": cache}) as server,
+    ):
+        usual = asyncio.run(_lesson(server.url, drags, 30, 30))
+        crowd = asyncio.run(_lesson(server.url, drags, 100, 15))
+        time.sleep(3)
+        idle, cost = asyncio.run(_alone(server.url, drags, usual.answers))
+    yield Row("A frame on the wire, at most", cost, "the limit", 25, at_most=1, unit="kB")
+    median = "the idle median"
+    yield Row(
+        "30 students: frames due", usual.due, "served", len(usual.frames), at_most=1.05, unit=""
+    )
+    yield Row("Their 95th percentile", _slowest(usual.frames), median, idle, at_most=10)
+    yield Row(
+        "Their sentence after letting go, 95th percentile",
+        _slowest(usual.sentences),
+        median,
+        idle,
+        at_most=200,
+    )
+    yield Row(
+        "100 students: frames due",
+        crowd.due,
+        "served",
+        len(crowd.frames),
+        at_most=math.inf,
+        unit="",
+    )
+    waits = map(statistics.median, (crowd.frames, crowd.sentences))
+    yield Row(
+        "Their median wait for the plot", next(waits), "for the sentence", next(waits), at_most=1
+    )

@@ -1,7 +1,7 @@
 // Timed inside the page, in milliseconds.
 
 const chart = /** @type {any} */ (document.getElementById("plot"));
-const rest = () => new Promise((resolve) => setTimeout(resolve, 60));
+const rest = () => new Promise((resolve) => setTimeout(resolve, 30)); // three of them make a drag's pace
 
 /**
  * From a key on a slider until Plotly has drawn the answer, and then a bare redraw between the

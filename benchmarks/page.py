@@ -1,24 +1,61 @@
-"""From a slider's event to the redrawn plot, in Chromium, against a bare `Plotly.react`."""
+"""The page in Chromium: what it takes to load, and its waits against a bare `Plotly.react`."""
 
 from __future__ import annotations
 
-import itertools
+import functools
 import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.client import Client
 from benchmarks.timing import Row, medians
+from models.catalog import catalog
 from scripts.chromium import launch
 from scripts.serving import serving
+
+_BEFORE_THE_PLOT = """() => {
+    const every = ["navigation", "resource"].flatMap((type) => performance.getEntriesByType(type));
+    const plot = every.find(({ name }) => name.endsWith("/grafica")).responseEnd;
+    return every.filter((one) => one.startTime < plot).map((one) => one.transferSize);
+}"""
+
+
+def _visits(browser: Browser, url: str) -> Iterator[Row]:
+    context, sizes = browser.new_context(), []
+    for _ in range(2):
+        page = context.new_page()
+        page.goto(url)
+        page.wait_for_selector("#plot .main-svg")
+        sizes.append(page.evaluate(_BEFORE_THE_PLOT))
+    context.close()
+    yield Row(
+        "Loaded for the first plot", sum(sizes[0]) / 1e6, "the limit", 1.2, at_most=1, unit="MB"
+    )
+    asked = sum(size > 0 for size in sizes[1])
+    yield Row("Requests for it on a second visit", asked, "the limit", 5, at_most=1, unit="")
+
+
+def _brief_analyses(client: Client) -> list[float]:
+    return [
+        medians(
+            5,
+            functools.partial(
+                client.send, "/analisis", {"model": name, "preset": preset, "detail": "brief"}
+            ),
+        )[0]
+        for name, entry in catalog().items()
+        for preset in entry.model.presets
+    ]
 
 
 def measure() -> Iterator[Row]:
     with serving() as server, sync_playwright() as playwright:
         Client(server.url).warm("/grafica", {"model": "eseiar"})
-        page = launch(playwright).new_page(viewport={"width": 1366, "height": 768})
+        browser = launch(playwright)
+        yield from _visits(browser, server.url)
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.route(
             "**/timed.js", lambda route: route.fulfill(path=Path(__file__).with_suffix(".js"))
         )
@@ -31,8 +68,13 @@ def measure() -> Iterator[Row]:
         page.keyboard.press("Enter")
         page.wait_for_timeout(1000)
         slider, bare = map(statistics.median, page.evaluate("timed.sliderAndBare(60)"))
-        yield Row("Slider event to redrawn plot", slider, "bare `Plotly.react`", bare, at_most=2)
-        client, values = Client(server.url), itertools.count(20, 0.01)
-        asked = ({"model": "eseiar", "params": {"phi1": value}} for value in values)
-        (analysis,) = medians(60, lambda: client.send("/analisis", next(asked)))
-        yield Row("A warm `/analisis`", analysis, "bare `Plotly.react`", bare, at_most=1)
+        yield Row("Slider event to redrawn plot", slider, "bare `Plotly.react`", bare, at_most=1.4)
+        briefs, against = _brief_analyses(Client(server.url)), "bare `Plotly.react`"
+        yield Row(
+            "A brief `/analisis`, the median preset",
+            statistics.median(briefs),
+            against,
+            bare,
+            at_most=0.25,
+        )
+        yield Row("The slowest preset", max(briefs), against, bare, at_most=1)

@@ -15,7 +15,7 @@ def measure() -> Iterator[Row]:
     with serving(COMMAND) as server:
         client = Client(server.url)
         client.warm("/grafica", {"model": "eseiar"})
-        yield _compare(client, "figure", "`/grafica`, the figure alone, as the page asks")
+        yield _compare(client, "figure", "`/grafica`, the figure alone")
         yield _compare(client, "div", "`/grafica`, with the div")
 
 

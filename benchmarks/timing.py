@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import statistics
 import time
 from collections.abc import Callable
@@ -43,6 +44,10 @@ class Row:
         else:
             ratio = self.ours / self.theirs
             shown, target, missed = f"{ratio:.2f}×", f"≤ {self.at_most}", ratio > self.at_most
-        ours, theirs = (f"{float(f'{x:.3g}'):g} {self.unit}" for x in (self.ours, self.theirs))
+            target *= math.isfinite(self.at_most)
+        ours, theirs = (
+            f"{float(f'{x:.3g}'):g} {self.unit}" if self.unit else f"{x:,}"
+            for x in (self.ours, self.theirs)
+        )
         cells = (self.what, ours, f"{self.against}: {theirs}", shown, target + " MISSED" * missed)
         return f"| {' | '.join(cells)} |"
