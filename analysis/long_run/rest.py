@@ -148,4 +148,6 @@ def _faded(dynamics: Dynamics, at: Position, waning: Mask) -> tuple[Mask, Array]
         return np.zeros_like(at.quiet), at.x
     ends, solved = polished(dynamics, at, at.gone | fading)
     marginal = fastest_growth(dynamics, ends, at.params, at.absent) == 0
+    # On a continuum the place depends on the rest of the path, so that must be over.
+    marginal &= at.quiet | ~_may_slide(dynamics, at, ends)
     return fading.any(axis=0) & solved & _is_near(at, ends, _FADED) & marginal, ends

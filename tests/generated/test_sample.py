@@ -5,7 +5,7 @@ import pytest
 from tests.generated.survey import judge
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", [*range(90), 200776])  # the last fades beside a continuum
 def test_a_generated_model_gets_the_right_answers(client, seed):
     verdict = judge(client, seed)
     assert verdict.kind == "right", f"{verdict.why}\n{verdict.text}"
