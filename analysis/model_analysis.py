@@ -66,9 +66,10 @@ def analyse(setting: Setting, deadline: Deadline | None = None) -> Report:
             others = (point for point in equilibria if not (point.continuum and limit.continuum))
             equilibria = [*others, limit]
         equilibria.sort(key=lambda point: [float(f"{value:.9g}") for value in point.x])
+        has_none = not equilibria and complete
         notices[:0] = [
-            *_on_the_run(fate, bool(equilibria)),
-            *_caveats(dynamics, bool(equilibria), complete),
+            *_on_the_run(fate, has_none),
+            *_caveats(dynamics, has_none, complete),
         ]
     return Report(dynamics, tuple(equilibria), roots.continuum, fate, reproduction, tuple(notices))
 
@@ -91,8 +92,8 @@ def _agreeing(fate: Fate, dynamics: Dynamics, found: Reproduction | None) -> Fat
     return UNDECIDED if there and spreads and dynamics.smooth and not fate.limit.continuum else fate
 
 
-def _on_the_run(fate: Fate, any_found: bool) -> Iterator[Notice]:
-    if fate.ending == Ending.UNDECIDED and any_found:  # or else `no_equilibrium` says more
+def _on_the_run(fate: Fate, has_none: bool) -> Iterator[Notice]:
+    if fate.ending == Ending.UNDECIDED and not has_none:  # or else `no_equilibrium` says more
         yield Notice("undecided")
     if fate.crossing is not None and fate.limit is not None:
         yield Notice("negative_value", dict(zip(("name", "time"), fate.crossing, strict=True)))
@@ -108,8 +109,8 @@ def _on_infection(model: Model, found: Reproduction | None) -> Iterator[Notice]:
         yield Notice("also_infected", {"names": added})
 
 
-def _caveats(dynamics: Dynamics, any_found: bool, complete: bool) -> Iterator[Notice]:
-    if not any_found:
+def _caveats(dynamics: Dynamics, has_none: bool, complete: bool) -> Iterator[Notice]:
+    if has_none:
         yield Notice("no_equilibrium")
     if not complete:
         yield Notice("search_incomplete")

@@ -2,7 +2,7 @@
 clear."""
 
 import numpy as np
-from scipy.integrate import odeint
+from scipy.integrate import odeint, solve_ivp
 
 from tests.generated.systems import jacobian
 
@@ -102,3 +102,18 @@ def slow_limit(system):
         ):
             return "restless"
     return None
+
+
+def dies_out(system):
+    """Whether the whole population falls to 1e-12 of its start, as a lethal disease can make it."""
+    x, function = np.array([*system.initial.values()]), system.function()
+    floor = 1e-12 * x.sum()
+    if system.discrete:
+        return any((x := x + function(x)).sum() < floor for _ in range(300_000))
+
+    def reached(_, y):
+        return y.sum() - floor
+
+    reached.terminal = True
+    options = {"events": reached, "rtol": 1e-9, "atol": 1e-9 * floor}
+    return solve_ivp(lambda _, y: function(y), (0, 1e9), x, "LSODA", **options).status == 1

@@ -15,7 +15,7 @@ import numpy as np
 from app import create_app
 from tests.generated.ecology import ecosystem
 from tests.generated.epidemics import epidemic
-from tests.generated.slow import attracts, slow_limit
+from tests.generated.slow import attracts, dies_out, slow_limit
 from tests.generated.systems import in_other_units, jacobian, text_of, with_a_counter, with_numbers
 
 SAME = 1e-5  # of each state
@@ -72,7 +72,10 @@ def faults(system, made, answer, limit, truth):
     for key in ("r0", "r_effective") if made else ():
         if answer[key] is None or abs(answer[key] / getattr(made, key) - 1) > 1e-7:
             yield f"{key} is {answer[key]}, not {getattr(made, key)}"
-    if limit is not None:
+    if made and answer["outcome"] == "empties":
+        if not dies_out(system):
+            yield "the population does not die out"
+    elif limit is not None:
         yield from faults_of_a_limit(system, made, limit, truth)
     elif isinstance(truth, str) and truth == "collapses":
         if "collapses" not in answer["sentence"] and "falls below zero" not in answer["sentence"]:
@@ -119,7 +122,7 @@ def judge(client, seed):
         if doubts := {w["code"] for w in answer["warnings"] if not w["mild"]} - NOT_OF_THE_VERDICT:
             verdict = Verdict("undecided", f"{system.about} {doubts}", text, verdict.solved)
             continue
-        limit = None
+        limit = np.zeros(len(system.initial)) if made and answer["outcome"] == "empties" else None
         if answer["reached"] is not None:
             state = answer["equilibria"][answer["reached"]]["state"]
             limit = np.array([state[name] for name in system.initial], dtype=float) / size

@@ -15,6 +15,7 @@ from analysis.model_analysis import Report
 from analysis.r0.reproduction import infected_indices
 from models.arithmetic import evaluate
 from models.catalog import CatalogEntry
+from models.errors import Notice
 from models.model import MatrixModel
 from models.structure.contagion import contagion_of
 from web.wording import format_number, messages
@@ -127,7 +128,7 @@ def _unsettled(entry: CatalogEntry, report: Report, r0: float | None, language: 
 def _restless(report: Report) -> str:
     verdicts = {(point.stability, point.kind) for point in report.equilibria}
     if report.fate.ending == Ending.UNDECIDED:
-        return "undecided" if verdicts else "no_equilibrium"
+        return "no_equilibrium" if Notice("no_equilibrium") in report.notices else "undecided"
     if ("neutral", "centre") in verdicts:
         return "cycles"
     if verdicts and all(stability == "unstable" for stability, _ in verdicts):
