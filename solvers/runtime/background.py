@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 CORES = os.cpu_count() or 1
+BACKGROUND = 10  # a niceness: a tenth of a core, beside a program that wants it all
 
 _Result = TypeVar("_Result")
 
@@ -26,7 +27,7 @@ def _give_way() -> None:
     """Lets a slider's request go before this thread. Only Linux gives a thread its own niceness."""
     if sys.platform == "linux":
         with contextlib.suppress(OSError):
-            os.nice(10)
+            os.nice(max(BACKGROUND - os.nice(0), 0))
 
 
 def in_background(

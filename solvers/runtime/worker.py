@@ -62,6 +62,9 @@ def start_worker(module: str, *arguments: str, quiet: bool = True) -> subprocess
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL if quiet else None,
+        # Out of reach of Ctrl+C, since it ends with its input anyway.
+        process_group=0 if os.name == "posix" else None,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
 
 

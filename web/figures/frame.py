@@ -17,13 +17,16 @@ from web.figures.style import Figure
 _BYTES = 5  # a float's whole range, to 2e-9 of each value
 _DIFFERENCES = 3
 _DROPPED = 64 - 8 * _BYTES
+# A crowded plot, of over a dozen usual curves, is sent to 2.4e-7: within the promised error still.
+_MANY_POINTS, _COARSER = 6600, 7
 _FEWEST_POINTS = 32  # fewer are left as they are
 
 
 def packed(curves: Array) -> str:
     """[curve, point] as base 64, in the order [byte, curve, point] and the lowest byte first."""
     finite = np.where(np.isfinite(curves), curves, np.nan)
-    whole = (finite.view(np.int64) + (1 << _DROPPED - 1)) >> _DROPPED << _DROPPED
+    rounded = _DROPPED + _COARSER * (curves.size > _MANY_POINTS)
+    whole = (finite.view(np.int64) + (1 << rounded - 1)) >> rounded << rounded
     for _ in range(_DIFFERENCES):
         whole[:, 1:] = whole[:, 1:] - whole[:, :-1]  # it wraps round, and so does the sum
     whole >>= _DROPPED

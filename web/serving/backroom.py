@@ -99,7 +99,7 @@ def attend(create_app: Callable[[], Flask], niceness: int) -> None:
                 answers.write(pickle.dumps((number, made)))
                 answers.flush()
 
-    with contextlib.suppress(EOFError, KeyboardInterrupt):
+    with contextlib.suppress(EOFError, pickle.UnpicklingError):
         while True:
             threading.Thread(target=answer, args=pickle.load(sys.stdin.buffer), daemon=True).start()
     os._exit(0)  # threads may be in mid-calculation, which nobody is waiting for

@@ -14,6 +14,7 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 import orjson
 from flask import Flask
 
+from solvers.runtime.background import BACKGROUND
 from web.requests.exchange import MAX_BODY_BYTES
 from web.serving.backroom import Backroom
 from web.serving.workload import ask_to_retry
@@ -21,7 +22,7 @@ from web.serving.workload import ask_to_retry
 MOST_PENDING = 120  # in each back room; every one holds a thread of the server
 THREADS = 2 * MOST_PENDING + 16
 _IN_A_BACKROOM = frozenset({"analysis", "explore", "data", "chance", "dna", "simulation.export"})
-_SENTENCE_NICENESS, _OTHER_NICENESS = 3, 10
+_SENTENCE_NICENESS = 3
 _CROWD = 80  # plots in the last second, from which a sentence in mid-drag is not worth its cost
 _SECONDS_AT_THE_GATE = 0.3
 
@@ -56,7 +57,7 @@ class Reception:
     """Its back rooms start at once, and `install` then puts it before an application."""
 
     def __init__(self) -> None:
-        self._sentences, self._others = Backroom(_SENTENCE_NICENESS), Backroom(_OTHER_NICENESS)
+        self._sentences, self._others = Backroom(_SENTENCE_NICENESS), Backroom(BACKGROUND)
         self._plot_gate, self._sentence_gate = _Gate(4), _Gate(2)
         self._sentence_places = threading.Semaphore(MOST_PENDING)
         self._other_places = threading.Semaphore(MOST_PENDING)

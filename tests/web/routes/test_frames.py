@@ -48,6 +48,14 @@ def test_a_frame_is_the_figure_in_little_room(client, name):
         assert frame["figure"] == whole.json["figure"]
 
 
+def test_a_crowded_frame_is_coarser_and_still_within_the_promised_error(client):
+    lines = [f"x{i}' = -{(i + 1) / 20}*x{i}\ninit x{i}=1" for i in range(20)]
+    body = {"source": "\n".join(lines), "t_end": 10, "output": "frame"}
+    times, *curves = curves_of(client.post("/grafica", json=body).json)
+    np.testing.assert_allclose(curves, np.exp(-np.outer(np.arange(1, 21) / 20, times)), atol=1e-6)
+    assert len(client.post("/grafica", json=body, headers=GZIP).data) < 20_000
+
+
 @pytest.mark.parametrize("page", [{}, {"start": 495}, {"start": 7, "by": 2, "descending": True}])
 def test_a_frame_can_carry_rows_of_the_table(client, page):
     table = client.post("/metodos", json={"model": "sir"}).json

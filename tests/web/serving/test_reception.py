@@ -135,6 +135,21 @@ def test_no_process_outlives_a_killed_server():
         until(lambda: not any(text_of(Path(f"/proc/{pid}/cmdline")) for pid in every))
 
 
+@linux
+def test_ctrl_c_while_the_back_rooms_start_is_quiet():
+    command = [sys.executable, ROOT / "app.py", "--no-browser", "--port", "0"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, process_group=0, **pipes) as process:
+        process.stdout.readline()
+        groups = {
+            os.getpgid(pid) for pid, line in family(process.pid).items() if "backroom" in line
+        }
+        time.sleep(0.2)
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.communicate()[1] == b""
+    assert process.pid not in groups
+
+
 @pytest.mark.parametrize(
     ("headers", "code"),
     [
