@@ -80,7 +80,7 @@ async def _follow(drag: Drag, route: str, connection: Connection, tally: Tally) 
         if route == "/grafica":
             await tally.frame(connection, body)
         else:
-            await connection.post(route, body, (200, 204))
+            await connection.post(route, body)
     if route == "/analisis":
         tally.sentences.append(1000 * (time.monotonic() - began - drag.released))
 
@@ -133,7 +133,7 @@ async def _alone(url: str, drags: list[Drag], answers: dict[bytes, int]) -> tupl
             await tally.frame(connection, body)
         for route in drag.requests.keys() - {"/grafica"}:
             for _, body in drag.requests[route]:
-                await connection.post(route, body, (200, 204))
+                await connection.post(route, body)
         costs.append(connection.bytes / 1000 / len(drag.requests["/grafica"]))
     return statistics.median(tally.frames), max(costs)
 

@@ -77,3 +77,11 @@ def lower_priority(niceness: int) -> None:
             ctypes.windll.kernel32.SetPriorityClass(ctypes.c_void_p(-1), _BELOW_NORMAL)
         else:
             os.nice(niceness)
+
+
+def use_only_spare_time() -> None:
+    """For this thread and what it starts. A nice thread still finishes its slice of a core before
+    another wakes, and an idle one does not. Only Linux has those."""
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))

@@ -70,7 +70,9 @@ def test_on_a_busy_server_the_sentence_is_marked_until_it_is_of_the_plot_on_show
     app.page.route(
         "**/analisis",
         lambda route: (
-            route.fulfill(status=204) if "if_idle" in route.request.post_data else route.continue_()
+            route.fulfill(body="null")
+            if "if_idle" in route.request.post_data
+            else route.continue_()
         ),
     )
     asked = listen(app)

@@ -8,6 +8,7 @@ once.
 from __future__ import annotations
 
 import contextlib
+import gc
 import io
 import itertools
 import os
@@ -22,10 +23,10 @@ from wsgiref.types import WSGIEnvironment
 from flask import Flask
 from werkzeug.test import run_wsgi_app
 
-from solvers.long_run.follower import long_run_kernel
-from solvers.runtime.worker import lower_priority, start_worker
+from solvers.runtime.worker import lower_priority, start_worker, use_only_spare_time
 
 Answer = tuple[str, list[tuple[str, str]], bytes]
+ONLY_SPARE_TIME = "dinapob.only_spare_time"  # a key of the environ
 
 
 class _Line:
@@ -67,30 +68,36 @@ class Backroom:
 
     def __init__(self, niceness: int) -> None:
         self._niceness, self._lock = niceness, threading.Lock()
-        self._line = _Line(niceness)
+        self._line: _Line | None = None
 
     @property
     def pending(self) -> int:
-        return len(self._line.waiting) if self._line.open else 0
+        return len(self._line.waiting) if self._line and self._line.open else 0
+
+    def open(self) -> _Line:
+        with self._lock:
+            if not (self._line and self._line.open and self._line.owner == os.getpid()):
+                self._line = _Line(self._niceness)
+            return self._line
 
     def ask(self, environ: WSGIEnvironment, body: bytes) -> Answer | None:
         """None if the process died first."""
-        with self._lock:
-            if not self._line.open or self._line.owner != os.getpid():
-                self._line = _Line(self._niceness)
-        return self._line.ask(environ, body)
+        return self.open().ask(environ, body)
 
 
 def attend(create_app: Callable[[], Flask], niceness: int) -> None:
     """The process's own side. It ends with its input, and so with the server."""
     lower_priority(niceness)
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
-    long_run_kernel().order()
     app, writing = create_app(), threading.Lock()
+
+    gc.freeze()
 
     def answer(number: int, environ: WSGIEnvironment, body: bytes) -> None:
         environ |= {"wsgi.input": io.BytesIO(body), "wsgi.errors": sys.stderr}
         made: Answer | None = None
+        if environ.get(ONLY_SPARE_TIME):
+            use_only_spare_time()
         try:
             parts, status, headers = run_wsgi_app(app, environ, buffered=True)
             made = (status, headers.to_wsgi_list(), b"".join(parts))

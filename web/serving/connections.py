@@ -1,10 +1,11 @@
-"""How many connections the server may hold, and which go when there are too many."""
+"""The server's connections: how many it may hold, and how waitress looks after them."""
 
 from __future__ import annotations
 
 import contextlib
 import sys
 
+from waitress.channel import HTTPChannel
 from waitress.server import TcpWSGIServer
 
 _WANTED = 1500  # a browser keeps six
@@ -33,10 +34,27 @@ def most_connections() -> int:
     return max((soft - _OTHER_FILES) // 2, 8)
 
 
-def make_room_when_full(server: TcpWSGIServer, limit: int) -> None:
+class _Channel(HTTPChannel):  # type: ignore[misc]
+    """While a thread sends its answer, waitress's loop would spin on the socket and hold the GIL.
+    The thread wakes the loop anyway if anything is left to send."""
+
+    _sending = False
+
+    def writable(self) -> bool:
+        return not self._sending and bool(super().writable())
+
+    def _flush_some(self, do_close: bool = True) -> bool:
+        self._sending = not do_close  # which is how a request's thread calls it
+        try:
+            return bool(super()._flush_some(do_close))
+        finally:
+            self._sending = False
+
+
+def tend_connections(server: TcpWSGIServer, limit: int) -> None:
     """Browsers keep connections that they are not using, and open others when these are closed.
     Left alone, waitress would make a newcomer wait until they timed out."""
-    accept = server.handle_accept
+    accept, server.channel_class = server.handle_accept, _Channel
 
     def handle_accept() -> None:
         channels = server.active_channels.values()

@@ -16,32 +16,38 @@ from flask import Flask
 
 from solvers.runtime.background import BACKGROUND
 from web.requests.exchange import MAX_BODY_BYTES
-from web.serving.backroom import Backroom
+from web.serving.backroom import ONLY_SPARE_TIME, Backroom
 from web.serving.workload import ask_to_retry
 
 MOST_PENDING = 120  # in each back room; every one holds a thread of the server
 THREADS = 2 * MOST_PENDING + 16
 _IN_A_BACKROOM = frozenset({"analysis", "explore", "data", "chance", "dna", "simulation.export"})
 _SENTENCE_NICENESS = 3
-_CROWD = 80  # plots in the last second, from which a sentence in mid-drag is not worth its cost
-_SECONDS_AT_THE_GATE = 0.3
+_CROWD = 80  # plots in the last second, from which all else must make way
+_PLOT_SECONDS, _SENTENCE_SECONDS = 0.01, 0.1  # several times what one usually takes
 
 
-class _Gate:
-    """Python threads finish sooner in a row than all together. But nobody waits long, so a few
-    slow models cannot hold up the rest."""
+class _Row:
+    """Python threads finish sooner one after another than all together. But each has the floor to
+    itself only for `seconds`, so a slow model cannot hold up the rest."""
 
-    def __init__(self, width: int) -> None:
-        self._places = threading.Semaphore(width)
+    def __init__(self, seconds: float) -> None:
+        self._seconds, self._lock = seconds, threading.Lock()
+        self._last: tuple[threading.Event, threading.Event] | None = None
 
     @contextlib.contextmanager
-    def passing(self) -> Iterator[None]:
-        placed = self._places.acquire(timeout=_SECONDS_AT_THE_GATE)
+    def turn(self) -> Iterator[None]:
+        began, ended = own = threading.Event(), threading.Event()
+        with self._lock:
+            before, self._last = self._last, own
+        if before is not None:
+            before[0].wait()
+            before[1].wait(self._seconds)
+        began.set()
         try:
             yield
         finally:
-            if placed:
-                self._places.release()
+            ended.set()
 
 
 def _keys_of(body: bytes) -> dict[str, object]:
@@ -58,7 +64,9 @@ class Reception:
 
     def __init__(self) -> None:
         self._sentences, self._others = Backroom(_SENTENCE_NICENESS), Backroom(BACKGROUND)
-        self._plot_gate, self._sentence_gate = _Gate(4), _Gate(2)
+        self._sentences.open()
+        self._others.open()
+        self._plot_row, self._sentence_row = _Row(_PLOT_SECONDS), _Row(_SENTENCE_SECONDS)
         self._sentence_places = threading.Semaphore(MOST_PENDING)
         self._other_places = threading.Semaphore(MOST_PENDING)
         self._plots = collections.deque([0.0] * _CROWD, _CROWD)
@@ -73,7 +81,8 @@ class Reception:
         app.wsgi_app = self  # type: ignore[method-assign,assignment]
 
     def wait_until_ready(self) -> None:
-        """Until the first sentence of a class would not wait for imports or for the compiler."""
+        """Until the first sentence of a class would not wait for imports or for the compiler. The
+        other room will find that kernel in the cache."""
         asked = b'{"model": "sir", "detail": "brief"}'
         with self._app.test_request_context("/analisis", method="POST", data=asked) as context:
             self._sentences.ask(context.request.environ, asked)
@@ -85,7 +94,7 @@ class Reception:
         if path in self._elsewhere and length.isdecimal() and int(length) <= MAX_BODY_BYTES:
             return self._send_back(environ, environ["wsgi.input"].read(int(length)), start)
         self._plots.append(time.monotonic())
-        with self._plot_gate.passing():
+        with self._plot_row.turn():
             return self._own(environ, start)
 
     def _send_back(
@@ -94,14 +103,15 @@ class Reception:
         asked = _keys_of(body) if environ["PATH_INFO"] == "/analisis" else {}
         brief = asked.get("detail") == "brief"
         room = self._sentences if brief else self._others
-        crowded = room.pending or time.monotonic() - self._plots[0] < 1
-        if asked.get("if_idle") is True and crowded:
-            start("204 No Content", [])
-            return []
+        crowded = time.monotonic() - self._plots[0] < 1
+        environ[ONLY_SPARE_TIME] = "yes" * (crowded and not brief)
+        if asked.get("if_idle") is True and (crowded or room.pending):
+            start("200 OK", [("Content-Type", "application/json"), ("Content-Length", "4")])
+            return [b"null"]  # with a 204, waitress would close the connection
         places, answer = self._sentence_places if brief else self._other_places, None
         if places.acquire(blocking=False):
             try:
-                with self._sentence_gate.passing() if brief else contextlib.nullcontext():
+                with self._sentence_row.turn() if brief else contextlib.nullcontext():
                     answer = room.ask(environ, body)
             finally:
                 places.release()

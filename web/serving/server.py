@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import gc
 import logging
 import os
 import re
@@ -22,14 +23,14 @@ from models.model import Model
 from solvers.codegen.run_source import march_kernel
 from solvers.tableaux import EULER, RK4
 from web.requests.exchange import MAX_BODY_BYTES
-from web.serving.connections import make_room_when_full, most_connections
+from web.serving.connections import most_connections, tend_connections
 from web.serving.origins import guard, is_loopback
 from web.serving.reception import THREADS, Reception
 from web.wording import say
 
 DEFAULT_PORT = 8050  # Flask's usual 5000 is taken by AirPlay on macOS
 _VIRTUAL = re.compile("docker|veth|virtual|vmware|vbox|virbr|^br-|tun|tap|vpn", re.IGNORECASE)
-_SECONDS_FOR_THE_COMPILER = 3.0
+_SECONDS_FOR_THE_COMPILER = 8.0  # needed only while the cache is empty
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -82,6 +83,7 @@ def ready_for_a_class(create_app: Callable[[], Flask]) -> Flask:
     for kernel in kernels:
         kernel.compiled(wait=max(0.0, end - time.monotonic()))
     ready.join(max(0.0, end - time.monotonic()))
+    gc.freeze()  # a full collection of what is loaded by now would stop every slider at once
     return app
 
 
@@ -113,7 +115,7 @@ def serve(
         max_request_body_size=20 * MAX_BODY_BYTES,
         ident="Dinapob",
     )
-    make_room_when_full(server, connections)
+    tend_connections(server, connections)
     print(say("terminal", "serving", language, url=url), flush=True)
     if not is_loopback(host):
         hosts = network_addresses() if host in ("0.0.0.0", "::") else [shown]

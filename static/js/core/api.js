@@ -63,7 +63,7 @@ export const get = (route) => exchange(`${route}?lang=${boot.lang}`, {}, (respon
  * @param {AbortSignal} [signal]
  * @returns {Promise<any>}
  */
-export const post = (route, body, signal) => exchange(route, { ...posting(body), signal }, async (response) => (response.status === 204 ? null : response.json()));
+export const post = (route, body, signal) => exchange(route, { ...posting(body), signal }, (response) => response.json());
 
 /**
  * @param {string} route

@@ -5,6 +5,7 @@ import { announce, on } from "./store.js";
 const AT_REST = 170; // milliseconds without a change; a slow drag makes one every 100
 
 let moving = false;
+let held = false;
 let changed = -Infinity;
 let timer = 0;
 
@@ -21,10 +22,16 @@ function rest() {
 
 export function setUpPace() {
   on("run", () => {
-    moving ||= performance.now() - changed < AT_REST;
+    moving ||= held || performance.now() - changed < AT_REST;
     changed = performance.now();
     clearTimeout(timer);
     timer = setTimeout(rest, AT_REST);
   });
-  addEventListener("pointerup", rest, { capture: true });
+  addEventListener("pointerdown", ({ target }) => (held = target instanceof Element && target.closest(".ui-slider") !== null), true);
+  for (const type of ["pointerup", "pointercancel"]) {
+    addEventListener(type, () => {
+      held = false;
+      rest();
+    }, true);
+  }
 }

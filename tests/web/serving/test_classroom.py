@@ -103,7 +103,7 @@ def test_the_students_address_is_printed_and_shown_as_a_qr_code(monkeypatch, cap
     monkeypatch.setattr(server, "_listen", lambda *_: listener)
     monkeypatch.setattr(server, "network_addresses", lambda: ["192.0.2.7"])
     monkeypatch.setattr(server.waitress, "create_server", lambda *_, **__: SimpleNamespace(run=int))
-    monkeypatch.setattr(server, "make_room_when_full", lambda *_: None)
+    monkeypatch.setattr(server, "tend_connections", lambda *_: None)
     assert server.serve(app, "0.0.0.0", 8050, False, "en") == 0
     address, client, picture = "http://192.0.2.7:8050/", app.test_client(), io.BytesIO()
     assert address in capsys.readouterr().out

@@ -106,6 +106,7 @@ def test_each_of_a_class_gets_their_own_sentence(server):
 
 @linux
 def test_stuck_calculations_hold_up_no_plot_and_a_dead_room_is_replaced(server):
+    assert send(server, "/fase", SIR)[0] == 200
     rooms = [pid for pid, command in family(server.process.pid).items() if "backroom" in command]
     assert len(rooms) == 2
     brief = {**SIR, "detail": "brief"}
@@ -116,13 +117,13 @@ def test_stuck_calculations_hold_up_no_plot_and_a_dead_room_is_replaced(server):
             stuck = [pool.submit(send, server, "/analisis", body) for body in [SIR, brief] * 12]
             time.sleep(1)
             assert send(server, "/grafica", SIR)[0] == 200
-            assert send(server, "/analisis", {**brief, "if_idle": True})[:2] == (204, b"")
+            assert send(server, "/analisis", {**brief, "if_idle": True})[:2] == (200, b"null")
             assert not any(one.done() for one in stuck)
         finally:
             for pid in rooms:
                 os.kill(pid, signal.SIGKILL)
         assert {(one.result()[0], one.result()[2]["Retry-After"]) for one in stuck} == {(503, "2")}
-    assert send(server, "/analisis", {**brief, "if_idle": True})[0] == 200
+    assert b"sentence" in send(server, "/analisis", {**brief, "if_idle": True})[1]
 
 
 @linux

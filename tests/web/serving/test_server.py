@@ -44,7 +44,7 @@ def test_the_browser_opens_at_the_served_address(monkeypatch):
 
     monkeypatch.setattr(server.webbrowser, "open", opened.put)
     monkeypatch.setattr(server.waitress, "create_server", create_server)
-    monkeypatch.setattr(server, "make_room_when_full", lambda *_: None)
+    monkeypatch.setattr(server, "tend_connections", lambda *_: None)
     assert server.serve(create_app(), "127.0.0.1", 0, True, "en") == 0
     assert opened.get(timeout=10) == f"http://127.0.0.1:{ports[0]}/"
 
