@@ -36,7 +36,11 @@ class Client:
 
 
 def peak_megabytes(pid: int, field: str = "VmHWM") -> float:
-    """A process's memory, which only Linux reports in this way; `VmRSS` gives its present size."""
+    """The memory of a process and its children, which only Linux reports in this way; `VmRSS`
+    gives the present size."""
     status = Path(f"/proc/{pid}/status")
     found = re.search(rf"{field}:\s*(\d+)", status.read_text()) if status.exists() else None
-    return int(found[1]) / 1024 if found else math.nan
+    lists = Path(f"/proc/{pid}/task").glob("*/children")
+    children = [int(child) for one in lists for child in one.read_text().split()]
+    own = int(found[1]) / 1024 if found else math.nan
+    return own + sum(peak_megabytes(child, field) for child in children)

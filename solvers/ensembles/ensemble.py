@@ -37,6 +37,7 @@ _FLOAT_OPERATION = 1.5e-8
 _HARD_RUN_ALONE = 0.03
 
 _GOLDEN = 0.618  # of the way across a range: no round value lies there
+_ESCAPE_RUNG = 2  # the pass after which a lane that still overflows may truly blow up
 _FINAL_SEGMENTS = 50  # comparisons along the way, when only the end is wanted
 
 
@@ -184,11 +185,16 @@ class _Runner:
         per_gap = error_per_gap(self.tableau, is_smooth(self.model))
         if self.fixed:
             per_gap = 1.0 if self.model.discrete else 1 + per_gap
+        overflowed = np.zeros(len(pending), dtype=bool)
         for rung, grid in enumerate(self._grids()):
             if self._check_step(grid) > self.longest.max():  # it would step over every lane's pulse
                 continue
             code, worthwhile = self._path(grid, len(pending), rung)
             if not worthwhile:
+                if (
+                    rung <= _ESCAPE_RUNG and self.task.measure != "curve"
+                ):  # alone, each costs far more
+                    pending = pending[~self._escaped(pending, overflowed)]
                 break
             done = run_pass(self.task, code, grid, self.params[:, pending], self.start[:, pending])
             error = per_gap * done.gap
@@ -204,9 +210,11 @@ class _Runner:
             self.result.error[lanes] = error[settled]
             wrong = ~(error[settled] <= TOLERANCE / 2)
             self.result.status[lanes] = np.where(wrong, Status.INACCURATE, Status.OK)
-            if rung == 2:
-                settled |= self._escaped(pending, np.isinf(error) & ~blind)
-            pending = pending[blind if self.fixed else ~settled]
+            overflowed = np.isinf(error) & ~blind
+            if rung == _ESCAPE_RUNG:
+                settled |= self._escaped(pending, overflowed)
+            left = blind if self.fixed else ~settled
+            pending, overflowed = pending[left], overflowed[left]
             if not len(pending):
                 break
         return pending
