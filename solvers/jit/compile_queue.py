@@ -20,7 +20,7 @@ from pathlib import Path
 
 from solvers.jit import code_cache
 from solvers.jit.machine_code import LANES, MachineCode, host_processor
-from solvers.runtime.worker import start_worker
+from solvers.runtime.worker import killed_after, start_worker
 
 MOST_WAITING = 64
 SECONDS_TO_GIVE_UP = 90
@@ -106,15 +106,10 @@ class _Compiler:
         process = self._process = self._process or start_worker("solvers.jit.compiler")
         assert process.stdin is not None
         assert process.stdout is not None
-        watchdog = threading.Timer(SECONDS_TO_GIVE_UP, process.kill)
-        watchdog.daemon = True
-        watchdog.start()
-        try:
+        with killed_after(process, SECONDS_TO_GIVE_UP):
             pickle.dump((job.source, job.signature), process.stdin)
             process.stdin.flush()
             content: bytes = pickle.load(process.stdout)
-        finally:
-            watchdog.cancel()
         return content
 
     def close(self) -> None:

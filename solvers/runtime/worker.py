@@ -8,6 +8,7 @@ import pickle
 import subprocess
 import sys
 import threading
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,17 @@ _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 _BELOW_NORMAL = 0x4000  # Windows's priority class
 
 
+@contextlib.contextmanager
+def killed_after(process: subprocess.Popen[bytes], seconds: float) -> Iterator[None]:
+    watchdog = threading.Timer(seconds, process.kill)
+    watchdog.daemon = True
+    watchdog.start()
+    try:
+        yield
+    finally:
+        watchdog.cancel()
+
+
 def run_worker(module: str, given: bytes, seconds: float) -> bytes:
     """Its standard output. Raises RuntimeError if it fails or takes longer than `seconds`. Its
     input stays open meanwhile, so that `sole_task` can tell when this process is gone."""
@@ -24,16 +36,11 @@ def run_worker(module: str, given: bytes, seconds: float) -> bytes:
         with start_worker(module) as process:
             assert process.stdin is not None
             assert process.stdout is not None
-            watchdog = threading.Timer(seconds, process.kill)
-            watchdog.daemon = True
-            watchdog.start()
-            try:
+            with killed_after(process, seconds):
                 process.stdin.write(given)
                 process.stdin.flush()
                 output = process.stdout.read()
                 status = process.wait()
-            finally:
-                watchdog.cancel()
     except OSError as error:
         raise RuntimeError(f"{module} did not finish: {error}") from error
     if status:
