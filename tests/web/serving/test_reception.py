@@ -1,5 +1,6 @@
 """The real server, with its back rooms."""
 
+import functools
 import gzip
 import http.client
 import json
@@ -16,6 +17,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from scripts.serving import ROOT, serving
+from solvers.runtime.worker import killed_after
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc, or uses ulimit")
 SIR = {"model": "sir", "lang": "en"}
@@ -122,7 +124,8 @@ def test_stuck_calculations_hold_up_no_plot_and_a_dead_room_is_replaced(server):
         finally:
             for pid in rooms:
                 os.kill(pid, signal.SIGKILL)
-        assert {(one.result()[0], one.result()[2]["Retry-After"]) for one in stuck} == {(503, "2")}
+        ends = {(one.result()[0], one.result()[2]["Retry-After"]) for one in stuck}
+        assert ends - {(200, None)} == {(503, "2")}  # those still in line reach the new room
     assert b"sentence" in send(server, "/analisis", {**brief, "if_idle": True})[1]
 
 
@@ -140,14 +143,18 @@ def test_no_process_outlives_a_killed_server():
 def test_ctrl_c_while_the_back_rooms_start_is_quiet():
     command = [sys.executable, ROOT / "app.py", "--no-browser", "--port", "0"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(command, process_group=0, **pipes) as process:
+    heed = functools.partial(
+        signal.signal, signal.SIGINT, signal.SIG_DFL
+    )  # a shell's `&` ignores it
+    with subprocess.Popen(command, process_group=0, preexec_fn=heed, **pipes) as process:
         process.stdout.readline()
         groups = {
             os.getpgid(pid) for pid, line in family(process.pid).items() if "backroom" in line
         }
         time.sleep(0.2)
         os.killpg(process.pid, signal.SIGINT)
-        assert process.communicate()[1] == b""
+        with killed_after(process, 60):
+            assert (process.communicate()[1], process.wait()) == (b"", 0)
     assert process.pid not in groups
 
 
