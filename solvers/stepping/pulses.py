@@ -19,7 +19,7 @@ from models.model import Model
 from models.setting import Setting
 from models.structure.forcing import pulses_of
 from solvers.runtime.deadline import Deadline
-from solvers.stepping.switches import MAX_SWITCHES
+from solvers.stepping.switches import MAX_SWITCHES, values_in
 
 NO_KNOTS = np.empty(0)
 _FIRST_LEVEL, _LAST_LEVEL = 4, 44  # a stretch is 2^−level of the run; the last is 250 roundings
@@ -64,9 +64,7 @@ def find_knots(setting: Setting, t_end: float) -> Array:
     tails."""
     if not (parts := pulses_of(setting.model)):
         return NO_KNOTS
-    given = {**setting.params, **setting.initial}
-    values = tuple((name, given[name]) for name in sorted(names_in(*parts) - {TIME}))
-    return _knots(parts, values, t_end)
+    return _knots(parts, values_in(parts, setting), t_end)
 
 
 @functools.lru_cache(maxsize=32)

@@ -52,9 +52,13 @@ def find_switches(setting: Setting, t_end: float) -> Array:
     """Sorted times [switch, 2] that bracket each break tightly."""
     if not (steps := indicators(setting.model)):
         return NO_SWITCHES
+    return _switches(steps, values_in(steps, setting), t_end)
+
+
+def values_in(formulas: tuple[Expr, ...], setting: Setting) -> tuple[tuple[str, float], ...]:
+    """Only the values that `formulas` use, as a cache's key: other sliders then cost no search."""
     given = {**setting.params, **setting.initial}
-    values = tuple((name, given[name]) for name in sorted(names_in(*steps) - {TIME}))
-    return _switches(steps, values, t_end)
+    return tuple((name, given[name]) for name in sorted(names_in(*formulas) - {TIME}))
 
 
 @functools.lru_cache(maxsize=32)
