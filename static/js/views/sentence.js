@@ -6,6 +6,7 @@ import { latest } from "../core/latest.js";
 import { isMoving } from "../core/pace.js";
 import { on, runRequest, state } from "../core/store.js";
 import { markEquilibria } from "./marks.js";
+import { markBusy } from "./messages.js";
 import { showWarnings } from "./warnings.js";
 
 // The warnings without which the sentence would mislead. The rest wait in the tab.
@@ -20,12 +21,6 @@ let notBefore = 0;
 function tell({ sentence, warnings } = { sentence: "", warnings: [] }) {
   byId("verdict").textContent = sentence;
   showWarnings(byId("doubts"), warnings.filter(({ code }) => OF_THE_SENTENCE.includes(code)));
-}
-
-/** @param {boolean} outdated */
-function mark(outdated) {
-  if (outdated) byId("verdict").setAttribute("aria-busy", "true");
-  else byId("verdict").removeAttribute("aria-busy");
 }
 
 const present = () => JSON.stringify(runRequest());
@@ -46,7 +41,7 @@ const refresh = latest(async () => {
     tell(told?.analysis);
   }
   if (asked !== present()) return;
-  mark(false);
+  markBusy(byId("verdict"), false);
   if (told && model.kind === "equations") markEquilibria(told.analysis);
 });
 
@@ -56,7 +51,7 @@ export function setUpSentence() {
     tell();
   });
   on("run", () => {
-    mark(true);
+    markBusy(byId("verdict"), true);
     markEquilibria(null);
   });
   on("drawn", refresh);
