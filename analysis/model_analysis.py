@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.core.dynamics import Dynamics
+from analysis.equilibria.newton import compiled_newton
 from analysis.equilibria.roots import Roots, find_roots
 from analysis.equilibria.stability import Equilibrium, classify
 from analysis.equilibria.starts import search_box
@@ -47,7 +48,8 @@ class Report:
 
 def analyse(setting: Setting, deadline: Deadline | None = None) -> Report:
     deadline, model = deadline or Deadline(), setting.model
-    long_run_kernel().compiled(deadline.left * _FOR_THE_RUN)  # once, so that no part pays for it
+    for kernel in (long_run_kernel(), compiled_newton()):
+        kernel.compiled(deadline.left * _FOR_THE_RUN)  # once, so that no part pays for it
     with np.errstate(all="ignore"):
         dynamics = Dynamics(setting)
         reproduction = reproduction_of(dynamics, deadline.part(_FOR_R0)) if model.infected else None

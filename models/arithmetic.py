@@ -69,11 +69,16 @@ OPERATIONS: Mapping[str, Callable[..., Any]] = {
 }
 
 
+@functools.lru_cache(maxsize=1024)
+def _in_order(formula: Expr) -> list[Expr]:
+    return list(walk(formula))
+
+
 def evaluate(formula: Expr, values: Mapping[str, Any]) -> Any:
     """The value of an expanded formula, for numbers or arrays. Slow: not for a time loop."""
     done: dict[Expr, Any] = {}
     with np.errstate(all="ignore"):
-        for node in walk(formula):
+        for node in _in_order(formula):
             args = [done[arg] for arg in node.args]
             if node.op == "num":
                 done[node] = np.float64(node.value)
@@ -89,3 +94,23 @@ def evaluate(formula: Expr, values: Mapping[str, Any]) -> Any:
             else:
                 done[node] = OPERATIONS[node.op](*args)
     return done[formula]
+
+
+def finite(values: Array, infinity: float = 0.0) -> Array:
+    """With zero for NaN, and ±`infinity` for ±inf."""
+    if np.isfinite(values).all():
+        return values
+    return np.nan_to_num(values, posinf=infinity, neginf=-infinity)
+
+
+def distinct_columns(table: Array | Mask) -> tuple[Indices, Indices]:
+    """The first column of each kind, and each column's kind. It is `np.unique` along an axis,
+    which costs ten times as much on a small table."""
+    count = table.shape[1]
+    if count < 2 or not len(table):
+        return np.arange(min(count, 1)), np.zeros(count, dtype=np.intp)
+    order = np.lexsort(table[::-1])
+    ordered, new, kinds = table[:, order], np.ones(count, dtype=bool), np.empty_like(order)
+    new[1:] = (ordered[:, 1:] != ordered[:, :-1]).any(axis=0)
+    kinds[order] = new.cumsum() - 1
+    return order[new], kinds

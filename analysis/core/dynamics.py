@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.core.field import calculus_of
 from analysis.core.totals import conserved_totals, tangent_space
-from models.arithmetic import Array
+from models.arithmetic import Array, finite
 from models.setting import Setting
 from solvers.long_run.surfaces import HOLDS, echelon, is_piecewise, surfaces_through
 
@@ -61,7 +61,8 @@ class Dynamics:
 
     def counter_rates(self, x: Array, params: Array) -> Array:
         """[counter, …]: how fast each grows at `x`; exactly zero where rounding cannot tell."""
-        rates, sizes = np.split(self.calculus.counting(params, np.nan_to_num(x)), 2)
+        both = self.calculus.counting(params, finite(x, np.finfo(float).max))
+        rates, sizes = both[: len(both) // 2], both[len(both) // 2 :]
         return np.where(np.abs(rates) <= HOLDS * sizes, 0.0, rates)
 
     def values(self, x: Array) -> tuple[Array, Array]:
@@ -82,8 +83,8 @@ class Dynamics:
 
     def constants(self) -> Array:
         """The sizes of all the numbers in the equations, which hint at where equilibria lie."""
-        every = np.abs(np.concatenate([[1.0], self.params, self.calculus.literals]))
-        return np.unique(every[every != 0])
+        every = (1.0, *self.params.tolist(), *self.calculus.literals.tolist())
+        return np.array(sorted({abs(number) for number in every if number}))
 
     def scale(self, x: Array) -> Array:
         """A length by which to judge distances from `x`."""

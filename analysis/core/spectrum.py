@@ -21,7 +21,7 @@ def irreducible_blocks(matrix: Array) -> Iterator[Indices]:
     for _ in range(len(matrix).bit_length()):
         reach = np.sign(reach @ reach)
     leaders = (reach * reach.T).argmax(axis=1) if len(matrix) else np.empty(0, dtype=int)
-    for leader in np.unique(leaders):
+    for leader in sorted(set(leaders.tolist())):
         yield np.flatnonzero(leaders == leader)
 
 
@@ -33,14 +33,12 @@ def eigenvalues(matrix: Array, sizes: Array) -> tuple[Complex, Array]:
     """
     values, errors = [np.empty(0, dtype=complex)], [np.empty(0)]
     for block in irreducible_blocks(matrix):
-        part = np.ix_(block, block)
+        part = block[:, None], block
         if len(block) == 1:
             values.append(matrix[part][0] + 0j)
             errors.append(32 * EPSILON * sizes[part][0])
             continue
-        balanced, (scales, _) = scipy.linalg.matrix_balance(
-            matrix[part], permute=False, separate=True
-        )
+        balanced, _, _, scales, _ = scipy.linalg.lapack.dgebal(matrix[part], scale=True)
         found, left, right = scipy.linalg.eig(balanced, left=True)
         norm = (sizes[part] * scales / scales[:, None]).sum(axis=1).max()
         sensitivity = 1 / np.maximum(np.abs((left.conj() * right).sum(axis=0)), TINY)

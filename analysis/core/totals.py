@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 
 from analysis.core.field import Calculus
@@ -30,12 +32,17 @@ def conserved_totals(calculus: Calculus, params: Array, counted: Mask, size: flo
     return laws
 
 
+@functools.lru_cache(maxsize=32)
+def _samples(count: int) -> Array:
+    """Of sizes far apart, since a birth term shows at small ones and crowding at large ones."""
+    random = np.random.default_rng(1)
+    sizes = 10.0 ** random.uniform(-4, 3, 4 * count + 12)
+    return sizes * random.uniform(0.05, 1, (count, len(sizes)))
+
+
 def _left_null_space(calculus: Calculus, params: Array, size: float) -> Array:
     count = len(calculus.drift)
-    random = np.random.default_rng(1)
-    # Sizes far apart, since a birth term shows at small ones and a crowding term at large ones.
-    sizes = size * 10.0 ** random.uniform(-4, 3, 4 * count + 12)
-    both = calculus.values(params, sizes * random.uniform(0.05, 1, (count, len(sizes))))
+    both = calculus.values(params, size * _samples(count))
     both = both[:, np.isfinite(both).all(axis=0)]
     if both.shape[1] < count + 2:
         return np.empty((0, count))
@@ -49,7 +56,7 @@ def _left_null_space(calculus: Calculus, params: Array, size: float) -> Array:
     laws, _ = echelon(null)
     laws = laws / rows
     laws /= np.take_along_axis(laws, (laws != 0).argmax(axis=1)[:, None], axis=1)
-    return np.vectorize(tidy)(laws)
+    return tidy(laws)
 
 
 def tangent_space(laws: Array) -> tuple[Array, Indices]:
@@ -59,7 +66,7 @@ def tangent_space(laws: Array) -> tuple[Array, Indices]:
     if not len(laws):
         return np.eye(count), np.arange(count)
     rows, pivots = echelon(laws)
-    kept = np.setdiff1d(np.arange(count), pivots)
+    kept = np.array([index for index in range(count) if index not in pivots], dtype=np.intp)
     basis = np.eye(count)[:, kept]
     basis[pivots] = -rows[:, kept]
     return basis, kept

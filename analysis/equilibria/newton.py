@@ -2,24 +2,34 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.dynamics import EPSILON, Dynamics
+from analysis.core.dynamics import Dynamics
+from analysis.equilibria import newton_kernel
+from analysis.equilibria.newton_rules import (
+    FLAT,
+    IDLE,
+    LARGEST_FACTOR,
+    MOST_OVERSHOOTS,
+    MOST_STALLS,
+    NOTHING,
+    REGULARISER,
+    ROUNDING,
+    SNAPPED,
+    STALLED,
+    VANISHING,
+)
 from models.arithmetic import TINY, Array, Indices, Mask
+from solvers.codegen.kernel import Kernel, kernel_of_modules
+from solvers.jit.machine_code import MachineCode
+from solvers.long_run import abreast, linear, memory, wide
+from solvers.long_run.tape import tape_of
 
-ROUNDING = 8 * EPSILON  # a residual within this part of its terms' size is zero
-_REGULARISER = 1e-14  # lets a singular system, as on a continuum, be solved with the rest
-_MOST_OVERSHOOTS = 7  # steps in a row aimed below zero, after which the root is taken to be there
-_MOST_STALLS = 9  # steps no shorter than the one before
-_IDLE = 1e-9  # of the quickest rate: stands in for the turnover of a state that has none
-_STALLED = 0.97  # of the step before
-_VANISHING = 1e-20  # of the scale: a positive state that gets so small has its root on another face
-_SNAPPED, _NOTHING = 1e-11, 1e-24  # of itself in one step, and of the scale: a state that is zero
-_FLAT = 1e-11  # a scaled singular value under which the shortest step does not move
-_LARGEST_FACTOR = 30.0  # by which one step may grow or shrink a state that keeps its sign
+_MOST_COMPILED = 40  # states: with more, the linear systems are all the work, and LAPACK is quicker
 
 
 @dataclass(frozen=True)
@@ -71,6 +81,9 @@ def newton(
     goal = np.broadcast_to(
         dynamics.totals[:, None] if totals is None else totals, (len(laws), count)
     )
+    code = compiled_newton().compiled() if dynamics.count <= _MOST_COMPILED else None
+    if code is not None and count:
+        return _on_machine_code(code, dynamics, starts, iterations, params, goal, shortest)
     lanes, solved, patience = np.arange(count), np.zeros(count, dtype=bool), _Patience(count)
     for iteration in range(iterations + 1):
         x = points[:, lanes]
@@ -103,6 +116,35 @@ def newton(
     return points, solved
 
 
+@functools.cache
+def compiled_newton() -> Kernel:
+    return kernel_of_modules((memory, wide, linear, abreast, newton_kernel), "naiiaaaaa")
+
+
+def _on_machine_code(
+    code: MachineCode,
+    dynamics: Dynamics,
+    starts: Starts,
+    iterations: int,
+    params: Array | None,
+    totals: Array,
+    shortest: bool,
+) -> tuple[Array, Mask]:
+    tape, (n, count), laws = tape_of(dynamics.calculus.model), starts.x.shape, dynamics.laws
+    kinds = np.where(starts.pinned, newton_kernel.PINNED, starts.positive)
+    own = dynamics.params[:, None].repeat(count, axis=1) if params is None else params
+    parts = np.where(starts.pinned, 0.0, starts.x), kinds, starts.per_capita, totals, own
+    lanes = np.concatenate([np.zeros((newton_kernel.POINT, count)), *parts]).T.copy()
+    size, floor = n + len(laws), np.abs(dynamics.start).max() or dynamics.size
+    settings = [iterations, len(laws), shortest, dynamics.size, floor, params is not None]
+    code(
+        tape.code, lanes, *lanes.shape, tape.registers[::2].repeat(abreast.ABREAST), np.zeros(6),
+        np.zeros(abreast.ABREAST + size * (2 * size + 3)), np.append(laws, ~dynamics.counted),
+        np.array(settings, dtype=float),
+    )  # fmt: skip
+    return lanes[:, newton_kernel.POINT :][:, :n].T.copy(), lanes[:, newton_kernel.SOLVED] == 1
+
+
 class _Patience:
     """Gives up the lanes that wander, and those that head for a root below zero."""
 
@@ -114,18 +156,18 @@ class _Patience:
     def spend(self, lanes: Indices, at: Starts, step: Array, scale: float) -> None:
         length = np.abs(step).max(axis=0)
         overshoots = (self._overshoots[lanes] + 1) * (at.positive & (at.x + step < 0)).any(axis=0)
-        stalls = self._stalls[lanes] + (length > _STALLED * self._last[lanes])
+        stalls = self._stalls[lanes] + (length > STALLED * self._last[lanes])
         self._overshoots[lanes], self._stalls[lanes], self._last[lanes] = overshoots, stalls, length
-        vanishing = (at.positive & (at.x < _VANISHING * scale)).any(axis=0)
-        self.left[lanes] = (overshoots < _MOST_OVERSHOOTS) & (stalls < _MOST_STALLS) & ~vanishing
+        vanishing = (at.positive & (at.x < VANISHING * scale)).any(axis=0)
+        self.left[lanes] = (overshoots < MOST_OVERSHOOTS) & (stalls < MOST_STALLS) & ~vanishing
 
 
 def _moved(x: Array, step: Array, positive: Mask, scale: float) -> Array:
-    reach = _LARGEST_FACTOR * (np.abs(x) + scale)
+    reach = LARGEST_FACTOR * (np.abs(x) + scale)
     new = x + np.clip(step, -reach, reach)
     # A root at zero is never hit exactly, and no residual is small beside terms that vanish too.
-    vanished = np.abs(new) < np.maximum(_SNAPPED * np.abs(x), _NOTHING * scale)
-    kept_sign = np.clip(new, x / _LARGEST_FACTOR, x * _LARGEST_FACTOR)
+    vanished = np.abs(new) < np.maximum(SNAPPED * np.abs(x), NOTHING * scale)
+    kept_sign = np.clip(new, x / LARGEST_FACTOR, x * LARGEST_FACTOR)
     return np.where(positive, kept_sign, np.where(vanished, 0.0, new))
 
 
@@ -146,7 +188,7 @@ def newton_step(
         units[:, : dynamics.count] = np.where(at.x == 0, 1.0, np.abs(at.x) / dynamics.scale(at.x)).T
         matrix = matrix * units[:, None, :]
         rows = np.abs(matrix).max(axis=2, keepdims=True) + TINY
-        step = units[:, :, None] * (np.linalg.pinv(matrix / rows, _FLAT) @ (column / rows))
+        step = units[:, :, None] * (np.linalg.pinv(matrix / rows, FLAT) @ (column / rows))
     else:
         step = solve_all(matrix, column)
     return np.where(at.pinned, 0.0, step[:, : dynamics.count, 0].T)
@@ -173,8 +215,8 @@ def bordered(
         # out of the others' equations.
         pace = np.abs(np.where(free[:, :, None], matrix[:, :n, :n], 0.0)).max(axis=(1, 2))
         scale = dynamics.scale(x)[:, None]
-        weights = (pace[:, None] + TINY) * (np.abs(x.T) / scale + _IDLE * ~dynamics.counted)
-        weights = weights if sizes is None else sizes.T / scale + _IDLE * weights
+        weights = (pace[:, None] + TINY) * (np.abs(x.T) / scale + IDLE * ~dynamics.counted)
+        weights = weights if sizes is None else sizes.T / scale + IDLE * weights
         matrix[:, :n, n:] = (weights * free)[:, :, None] * laws.T
         matrix[:, n:, :n] = laws * free[:, None, :]
     matrix[~np.isfinite(matrix)] = 0.0
@@ -185,7 +227,7 @@ def bordered(
 def solve_all(matrices: Array, right: Array) -> Array:
     size = matrices.shape[-1]
     columns = np.abs(matrices).max(axis=1)
-    nudge = _REGULARISER * np.sqrt(np.arange(size) + 1.0) * np.where(columns > 0, columns, 1.0)
+    nudge = REGULARISER * np.sqrt(np.arange(size) + 1.0) * np.where(columns > 0, columns, 1.0)
     matrices = matrices + nudge[:, :, None] * np.eye(size)
     try:
         return np.asarray(np.linalg.solve(matrices, right), dtype=float)

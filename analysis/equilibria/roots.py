@@ -10,7 +10,6 @@ import numpy as np
 from analysis.core.dynamics import Dynamics
 from analysis.equilibria.centre_manifold import centred_multiple_root
 from analysis.equilibria.newton import (
-    ROUNDING,
     Starts,
     bordered,
     newton,
@@ -18,8 +17,9 @@ from analysis.equilibria.newton import (
     noise,
     solve_all,
 )
+from analysis.equilibria.newton_rules import ROUNDING
 from analysis.equilibria.starts import draw_starts, invariant_faces, search_box
-from models.arithmetic import TINY, Array, Indices, Mask, evaluate
+from models.arithmetic import TINY, Array, Indices, Mask, distinct_columns, evaluate, finite
 from models.expr import Expr, names_in, walk
 from models.model import Model
 from models.structure.signs import stay_nonnegative
@@ -38,6 +38,7 @@ _CREEPING = 1e-4  # of the start's size: how near fifty steps get to a multiple 
 _ROUNDED = 1e-13  # of a state: a root that is outside its range by less is on the edge
 # Two roots that agree so far are one; one known less well is singular.
 _SAME, _IN_DOUBT = 1e-9, 1e-10
+_SHARP = 1e-12  # of each state: a doubt so small leaves nothing for centring to gain
 _LAST_STEP = 1e-6  # of each state: a longer one is no polishing
 _PROBES = np.array([0.02, 0.05, -0.02, -0.05])  # of the scale, along a flat direction
 _STEEP = 1e100  # stands for an infinite slope
@@ -73,7 +74,7 @@ def find_roots(dynamics: Dynamics, deadline: Deadline, partial: bool = False) ->
             if hurried := deadline.passed:
                 break
             points = np.hstack([points, _solutions(dynamics, starts)])
-        roots, hits, singular = _distinct(dynamics, points)
+        roots, hits, singular, vague = _distinct(dynamics, points)
         along = np.zeros(len(hits), dtype=bool)
         along[singular] = on_continuum(dynamics, roots[:, singular])
         sure = (hits[~along] >= _SURE).all() and (seed > 0 or len(hits) > 0)
@@ -82,7 +83,7 @@ def find_roots(dynamics: Dynamics, deadline: Deadline, partial: bool = False) ->
             break
         each *= 2
     isolated = roots[:, ~along]
-    for index in np.flatnonzero(singular[~along])[:MOST_EQUILIBRIA]:
+    for index in np.flatnonzero(vague[~along])[:MOST_EQUILIBRIA]:
         if not deadline.passed:
             isolated[:, index] = centred_multiple_root(dynamics, isolated[:, index])
     enough = sure or (hits[~along] > 1).all()
@@ -105,18 +106,19 @@ def _solutions(dynamics: Dynamics, starts: Starts) -> Array:
     return x[:, ((x >= low[:, None] - slack) & (x <= high[:, None] + slack)).all(axis=0)]
 
 
-def _distinct(dynamics: Dynamics, points: Array) -> tuple[Array, Indices, Mask]:
-    """One point for each equilibrium, how many lanes reached it, and whether it is singular.
+def _distinct(dynamics: Dynamics, points: Array) -> tuple[Array, Indices, Mask, Mask]:
+    """One point for each equilibrium, how many lanes reached it, whether it is singular, and
+    whether it is so within its own face, which leaves its place vague.
 
     A point stands for itself unless a better one, with more zeros or less doubt, lies within its
     own rounding error. So neighbours stay apart for as long as floats can tell them apart.
     """
     mantissas, exponents = np.frexp(points)
     keys = np.vstack([np.round(mantissas, 9), exponents])
-    _, first, hits = np.unique(keys, axis=1, return_index=True, return_counts=True)
-    x = points[:, first]
+    first, which = distinct_columns(keys)
+    x, hits = points[:, first], np.bincount(which)
     doubt, singular = _doubt(dynamics, x)
-    real = ~(singular & is_mirage(dynamics, x))
+    real = ~(singular & is_mirage(dynamics, x)) if singular.any() else ~singular
     order = np.lexsort((doubt.max(axis=0, initial=0), np.count_nonzero(x, axis=0)))
     kept: list[int] = []
     for index in order[real[order]]:
@@ -127,7 +129,8 @@ def _distinct(dynamics: Dynamics, points: Array) -> tuple[Array, Indices, Mask]:
             hits[kept[int(near.argmax())]] += hits[index]
         else:
             kept.append(index)
-    return _polished(dynamics, x[:, kept], singular[kept]), hits[kept], singular[kept]
+    vague = singular & ~(doubt <= _SHARP * np.abs(x)).all(axis=0)
+    return _polished(dynamics, x[:, kept], vague[kept]), hits[kept], singular[kept], vague[kept]
 
 
 def _doubt(dynamics: Dynamics, x: Array) -> tuple[Array, Mask]:
@@ -142,16 +145,17 @@ def _doubt(dynamics: Dynamics, x: Array) -> tuple[Array, Mask]:
     doubt = (np.abs(inverse) @ (errors.T / rows)[:, :, None])[:, :n, 0].T * (x != 0)
     scale = dynamics.scale(x)
     doubt = np.fmin(doubt, _WIDEST_DOUBT * scale)
-    smallest = np.linalg.svd(scaled_jacobians(dynamics, x), compute_uv=False).min(axis=1, initial=1)
+    scaled = scaled_jacobians(dynamics, x, jacobian)
+    smallest = np.linalg.svd(scaled, compute_uv=False).min(axis=1, initial=1)
     return doubt, (smallest < _SINGULAR) | (doubt > _IN_DOUBT * scale).any(axis=0)
 
 
-def scaled_jacobians(dynamics: Dynamics, x: Array) -> Array:
+def scaled_jacobians(dynamics: Dynamics, x: Array, jacobian: Array | None = None) -> Array:
     """[lane, row, direction] within the conserved totals, each row over the size of its terms."""
     n = dynamics.count
-    jacobian = np.nan_to_num(dynamics.local(x)[2], posinf=_STEEP, neginf=-_STEEP)
+    jacobian = finite(dynamics.local(x)[2] if jacobian is None else jacobian, _STEEP)
     sizes = dynamics.calculus.jacobian_size(dynamics.params, x).reshape(n, n, -1).sum(axis=1)
-    rows = np.nan_to_num(sizes, posinf=_STEEP)[:, None, :] + TINY
+    rows = finite(sizes, _STEEP)[:, None, :] + TINY
     return np.clip(jacobian / rows, -2, 2).transpose(2, 0, 1) @ dynamics.basis
 
 

@@ -46,7 +46,7 @@ class Equilibrium:
     continuum: bool = False
 
 
-def _spectrum(dynamics: Dynamics, x: Array) -> Equilibrium:
+def spectrum_at(dynamics: Dynamics, x: Array) -> Equilibrium:
     """The eigenvalues, with no verdict yet."""
     jacobian, sizes = dynamics.reduced_jacobian(x)
     if not np.isfinite(sizes).all() or _on_a_corner(dynamics, x):
@@ -60,7 +60,7 @@ def _spectrum(dynamics: Dynamics, x: Array) -> Equilibrium:
 
 
 def classify(dynamics: Dynamics, x: Array, continuum: bool = False) -> Equilibrium:
-    found = replace(_spectrum(dynamics, x), continuum=continuum)
+    found = replace(spectrum_at(dynamics, x), continuum=continuum)
     values, growth = found.eigenvalues, found.growth
     if found.reason == "not_smooth":
         return found

@@ -7,7 +7,8 @@ import functools
 import numpy as np
 
 from analysis.core.dynamics import Dynamics
-from analysis.equilibria.newton import ROUNDING, Starts
+from analysis.equilibria.newton import Starts
+from analysis.equilibria.newton_rules import ROUNDING
 from models.arithmetic import TINY, Array, Mask
 from models.expr import names_in, walk
 from models.model import Model
@@ -16,10 +17,14 @@ MOST_FACES = 512
 _PERIODIC = frozenset({"sin", "cos", "tan", "mod", "floor", "ceil"})
 
 
+@functools.lru_cache(maxsize=32)
+def _uneven(count: int) -> Array:
+    return np.random.default_rng(2).uniform(0.05, 1, (count, 1)) / count
+
+
 def reachable(dynamics: Dynamics, present: Mask) -> Mask:
     """Each set of states [state, set] with all that it produces."""
-    n = dynamics.count
-    point = dynamics.size * np.random.default_rng(2).uniform(0.05, 1, (n, 1)) / n
+    point = dynamics.size * _uneven(dynamics.count)
     while True:
         drift, sizes = dynamics.values(point * present)
         produced = ~present & (np.abs(drift) > ROUNDING * sizes)

@@ -12,10 +12,10 @@ import numpy as np
 
 from analysis.core.dynamics import EPSILON, Dynamics
 from analysis.core.field import calculus_of
-from analysis.equilibria.newton import ROUNDING
+from analysis.equilibria.newton_rules import ROUNDING
 from analysis.long_run.motion import Extent
 from analysis.long_run.rest import Position, fastest_growth, find_rest, polished
-from models.arithmetic import Array, Codes, Indices, Mask
+from models.arithmetic import Array, Codes, Indices, Mask, distinct_columns
 from models.calculus import product, summed
 from models.expr import Expr, symbol, total
 from models.model import Model
@@ -106,10 +106,10 @@ def _by_totals(
         onward = dynamics.calculus.values(params, start + drift / (np.pi * pace + EPSILON))
         held = holds(laws, both) & holds(laws, onward)
         held[: len(dynamics.laws)] |= dynamics.model.coordinates == "shares"
-    patterns, which = np.unique(held, axis=1, return_inverse=True)
-    for index, pattern in enumerate(patterns.T if len(laws) else [held[:, 0]]):
-        lanes = np.flatnonzero(which.ravel() == index) if len(laws) else np.arange(start.shape[1])
-        yield dynamics.within(echelon(laws[pattern])[0]), lanes
+    firsts, which = distinct_columns(held)
+    for index, pattern in enumerate(held[:, firsts].T):
+        within = dynamics.within(echelon(laws[pattern])[0]) if len(laws) else dynamics
+        yield within, np.flatnonzero(which == index)
 
 
 @functools.lru_cache(maxsize=64)
@@ -149,9 +149,8 @@ class _Chase:
         start = counts if model is dynamics.model else self.start
         if len(model.states) > self.n:
             start = np.vstack([start, np.log(counts[self.moving].sum(axis=0))])
-        laws = np.pad(dynamics.laws, ((0, 0), (0, len(start) - self.n)))[
-            : None if dynamics.smooth else 0
-        ]
+        laws = np.zeros((len(dynamics.laws) if dynamics.smooth else 0, len(start)))
+        laws[:, : self.n] = dynamics.laws[: len(laws)]
         span = dynamics.setting.t_end
         self.follower = follower = Follower(
             model, params, start, tolerance, span, deadline, laws, watch

@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.core.dynamics import Dynamics
 from analysis.equilibria.roots import on_continuum
-from analysis.equilibria.stability import Equilibrium, classify
+from analysis.equilibria.stability import Equilibrium, classify, spectrum_at
 from analysis.equilibria.starts import reachable
 from analysis.long_run.endings import Ending, Endings, find_endings
 from analysis.long_run.rest import CLOSE, fastest_growth
@@ -124,10 +124,9 @@ def _listed(dynamics: Dynamics, x: Array, equilibria: Sequence[Equilibrium]) -> 
         reach = _SAME if point.growth.all() and len(point.growth) else CLOSE
         if not point.continuum and (np.abs(point.x - x) <= reach * np.abs(point.x)).all():
             return point
-    point = classify(dynamics, x)
-    if (point.growth.all() and len(point.growth)) or not on_continuum(dynamics, x[:, None])[0]:
-        return point
-    return classify(dynamics, x, continuum=True)
+    growth = spectrum_at(dynamics, x).growth
+    simple = growth.all() and len(growth)
+    return classify(dynamics, x, not simple and bool(on_continuum(dynamics, x[:, None])[0]))
 
 
 def _contradicts(dynamics: Dynamics, limit: Equilibrium) -> bool:

@@ -13,7 +13,7 @@ from analysis.core.dynamics import EPSILON, Dynamics
 from analysis.core.spectrum import Complex
 from analysis.equilibria.newton import Starts, newton, newton_step
 from analysis.equilibria.roots import is_mirage
-from models.arithmetic import Array, Mask
+from models.arithmetic import Array, Mask, distinct_columns, finite
 from solvers.long_run.surfaces import echelon
 
 CLOSE = 1e-3  # of its own size, or for a state that goes to zero of its peak
@@ -51,12 +51,13 @@ class Rest:
 def lane_eigenvalues(dynamics: Dynamics, x: Array, params: Array, absent: Mask) -> Complex:
     """The drift's eigenvalues [lane, index] within the totals, and within the face on which the
     `absent` states are zero. Directions that are ruled out get a stable one."""
-    jacobians = np.nan_to_num(dynamics.local(x, params)[2], posinf=0, neginf=0).transpose(2, 0, 1)
+    jacobians = finite(dynamics.local(x, params)[2]).transpose(2, 0, 1)
     values = np.full(x.T.shape, np.nan, dtype=complex)
-    faces, which = np.unique(~absent & dynamics.moving[:, None], axis=1, return_inverse=True)
-    for index, face in enumerate(faces.T):
-        lanes = np.flatnonzero(which.ravel() == index)
-        within = jacobians[np.ix_(lanes, face, face)]
+    faces = ~absent & dynamics.moving[:, None]
+    firsts, which = distinct_columns(faces)
+    for index, face in enumerate(faces[:, firsts].T):
+        lanes = np.flatnonzero(which == index)
+        within = jacobians[lanes][:, face][:, :, face]
         values[lanes, : face.sum()] = _along(within, echelon(dynamics.laws[:, face])[0])
     pace = np.fmax.reduce(np.abs(values), axis=1, initial=np.finfo(float).tiny)[:, None]
     return np.where(np.isnan(values), -1.0 if dynamics.model.discrete else -pace, values)
@@ -67,8 +68,12 @@ def _along(jacobians: Array, laws: Array) -> Complex:
     keeps the Jacobian's own zeros, and with them eigenvalues that are exactly zero."""
     values = np.linalg.eigvals(jacobians).astype(complex)
     if len(laws):
-        for across in np.linalg.eigvals(laws @ jacobians @ np.linalg.pinv(laws)).T:
-            values[np.arange(len(values)), np.nanargmin(abs(values - across[:, None]), 1)] = np.nan
+        for across in np.linalg.eigvals(
+            laws @ jacobians @ np.linalg.solve(laws @ laws.T, laws).T
+        ).T:
+            values[
+                np.arange(len(values)), np.fmin(abs(values - across[:, None]), np.inf).argmin(1)
+            ] = np.nan
     return values
 
 
@@ -76,7 +81,7 @@ def fastest_growth(dynamics: Dynamics, x: Array, params: Array, absent: Mask) ->
     """Exactly zero where rounding cannot tell its sign."""
     values, n = lane_eigenvalues(dynamics, x, params, absent), dynamics.count
     growth = (np.abs(values + 1) - 1 if dynamics.model.discrete else values.real).max(axis=1)
-    turnover = np.nan_to_num(dynamics.calculus.jacobian_size(params, x)[:: n + 1], posinf=0)
+    turnover = finite(dynamics.calculus.jacobian_size(params, x)[:: n + 1])
     pace = np.maximum(
         np.abs(values).max(axis=1), (turnover * dynamics.moving[:, None] * ~absent).max(axis=0)
     )

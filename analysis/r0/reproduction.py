@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.core.dynamics import Dynamics
-from analysis.equilibria.newton import ROUNDING
+from analysis.equilibria.newton_rules import ROUNDING
 from analysis.r0.disease_free import disease_free, uninfected
 from analysis.r0.infections import Split, split_infections
 from models.arithmetic import Array, Codes, Indices

@@ -20,16 +20,17 @@ def stay_nonnegative(model: Model, params: Array, start: Array) -> Mask:
     """For `params` [parameter, lane] and `start` [state, lane]: the states that do in every lane.
     They are the largest set in which none can fall at zero while the others are not negative."""
     values = dict(zip(model.params, params, strict=True))
-    signs = tuple(
-        _sign(values[node.name] if node.op == "name" else evaluate(node, values))
-        for node in _constants(model)
-    )
-    starts = tuple(bool(row.min() >= 0) for row in start)
+    rows = [values[x.name] if x.op == "name" else evaluate(x, values) for x in _constants(model)]
+    table = np.empty((len(rows), params.shape[1]))
+    for index, row in enumerate(rows):
+        table[index] = row
+    signs = tuple(map(_sign, table.min(axis=1).tolist(), table.max(axis=1).tolist()))
+    starts = tuple((start.min(axis=1) >= 0).tolist())
     return np.array([*_kept(model, signs, starts)], dtype=bool)
 
 
-def _sign(values: Array) -> int:
-    return _POSITIVE * (not values.max() <= 0) | _NEGATIVE * (not values.min() >= 0)
+def _sign(low: float, high: float) -> int:
+    return _POSITIVE * (not high <= 0) | _NEGATIVE * (not low >= 0)
 
 
 @functools.lru_cache(maxsize=64)
@@ -76,7 +77,7 @@ def _times(left: int, right: int) -> int:
 def _of(node: Expr, args: list[int]) -> int:
     match node.op:
         case "num":
-            return _sign(np.array(node.value))
+            return _sign(node.value, node.value)
         case "add" | "min":
             return functools.reduce(int.__or__, args)
         case "if":

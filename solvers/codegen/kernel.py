@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import ast
+import inspect
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -100,3 +103,16 @@ class Kernel:
         if code is None and interpreted_seconds > deadline.left:
             raise Refusal("too_much_work", limit=MAX_SECONDS)
         return code
+
+
+def kernel_of_modules(modules: Sequence[ModuleType], signature: str) -> Kernel:
+    """A kernel written out as modules, which serves every model: their numbers and functions."""
+    constants, functions = dict[str, object](), list[str]()
+    for module in modules:
+        numbers = {k: v for k, v in vars(module).items() if type(v) in (int, float)}
+        assert all(constants.get(name, value) == value for name, value in numbers.items())
+        constants |= numbers
+        nodes = ast.parse(inspect.getsource(module)).body
+        functions += [ast.unparse(node) for node in nodes if isinstance(node, ast.FunctionDef)]
+    lines = [f"{name} = {value!r}" for name, value in constants.items()]
+    return Kernel("\n".join([*lines, *functions]), signature, eager=True)

@@ -104,6 +104,8 @@ class Formulas:
 
     def __call__(self, params: Array, x: Array, time: float | Array = 0.0) -> Array:
         """[formula, …] for x [state, …]; `params` is [parameter] or [parameter, lane]."""
+        if x.shape[1:] == (1,) and np.shape(params)[1:] in ((), (1,)) and not np.ndim(time):
+            return self(np.ravel(params), x[:, 0], time)[:, None]  # scalars cost a tenth as much
         out = np.zeros((self.count, *x.shape[1:]))
         for row, value in zip(self.rows, self.kernel.on_numpy(params)(time, x), strict=True):
             out[row] = value

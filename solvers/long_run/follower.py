@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import ast
 import functools
-import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -14,7 +12,7 @@ from models.arithmetic import Array, Indices, Mask
 from models.expr import Expr
 from models.model import Model
 from models.structure.signs import stay_nonnegative
-from solvers.codegen.kernel import Kernel
+from solvers.codegen.kernel import Kernel, kernel_of_modules
 from solvers.long_run import linear, march, memory, step, wide
 from solvers.long_run.tape import tape_of
 from solvers.runtime.background import CORES, in_background
@@ -29,15 +27,7 @@ _GENERATION = 1 / 18  # of the cost of a flow's step
 
 @functools.cache
 def long_run_kernel() -> Kernel:
-    constants, functions = dict[str, object](), list[str]()
-    for module in (memory, wide, linear, step, march):
-        numbers = {k: v for k, v in vars(module).items() if type(v) in (int, float)}
-        assert all(constants.get(name, value) == value for name, value in numbers.items())
-        constants |= numbers
-        nodes = ast.parse(inspect.getsource(module)).body
-        functions += [ast.unparse(node) for node in nodes if isinstance(node, ast.FunctionDef)]
-    lines = [f"{name} = {value!r}" for name, value in constants.items()]
-    return Kernel("\n".join([*lines, *functions]), "naiiaaaaaaa", eager=True)
+    return kernel_of_modules((memory, wide, linear, step, march), "naiiaaaaaaa")
 
 
 def _interpreted(*arguments: Any) -> int:

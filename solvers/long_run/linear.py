@@ -1,4 +1,4 @@
-"""The linear systems of a step, (1 − h·J)·d = b, by LU with partial pivoting."""
+"""Linear systems by LU with partial pivoting, such as those of a step: (1 − h·J)·d = b."""
 
 from __future__ import annotations
 
@@ -10,26 +10,37 @@ def factorise(w: Floats, n: int, h: float) -> bool:
     """Whether the determinant is positive. It is not once h outruns a mode that grows, which an
     implicit step would then damp: the run would settle on a saddle."""
     jacobian = WORK_ROWS * n
-    lu, positive = jacobian + n * n, True
+    lu = jacobian + n * n
     for i in range(n * n):
         w[lu + i] = -h * w[jacobian + i]
     for i in range(n):
         w[lu + i * n + i] += 1.0
+    return decompose(w, lu, PIVOT * n, n) > 0.0
+
+
+def solve(w: Floats, n: int) -> None:
+    """In place, in the row `INCREMENT`."""
+    substitute(w, (WORK_ROWS + n) * n, PIVOT * n, INCREMENT * n, n)
+
+
+def decompose(w: Floats, lu: int, pivots: int, n: int) -> float:
+    """Factorises the matrix at `lu` in place, and gives the sign of its determinant."""
+    sign = 1.0
     for k in range(n):
         best = k
         for i in range(k + 1, n):
             if abs(w[lu + i * n + k]) > abs(w[lu + best * n + k]):
                 best = i
-        w[PIVOT * n + k] = best
+        w[pivots + k] = best
         top, other = lu + k * n, lu + best * n
         if best != k:
-            positive = not positive
+            sign = -sign
             for j in range(n):
                 w[top + j], w[other + j] = w[other + j], w[top + j]
         if not abs(w[top + k]) > 0.0:
-            return False
+            return 0.0
         if w[top + k] < 0.0:
-            positive = not positive
+            sign = -sign
         w[top + k] = 1.0 / w[top + k]
         for i in range(k + 1, n):
             row = lu + i * n
@@ -38,14 +49,13 @@ def factorise(w: Floats, n: int, h: float) -> bool:
                 w[row + k] = factor
                 for j in range(k + 1, n):
                     w[row + j] -= factor * w[top + j]
-    return positive
+    return sign
 
 
-def solve(w: Floats, n: int) -> None:
-    """In place, in the row `INCREMENT`."""
-    lu, d = (WORK_ROWS + n) * n, INCREMENT * n
+def substitute(w: Floats, lu: int, pivots: int, d: int, n: int) -> None:
+    """Turns the right-hand side at `d` into the solution."""
     for i in range(n):
-        other = d + int(w[PIVOT * n + i])
+        other = d + int(w[pivots + i])
         rest = w[other]
         w[other] = w[d + i]
         for j in range(i):

@@ -26,6 +26,7 @@ def _total(name: str) -> Callable[..., float]:
 sin, cos, tan, asin, acos, atan = map(_total, ("sin", "cos", "tan", "asin", "acos", "atan"))
 sinh, cosh, tanh, erf, erfc, atan2 = map(_total, ("sinh", "cosh", "tanh", "erf", "erfc", "atan2"))
 exp, expm1, log, log1p, floor, pow = map(_total, ("exp", "expm1", "log", "log1p", "floor", "pow"))
+sqrt = _total("sqrt")
 
 
 def over(top: float, bottom: float) -> float:

@@ -4,7 +4,6 @@ symmetric model. A run that starts on one never leaves it, though rounding would
 from __future__ import annotations
 
 import functools
-from fractions import Fraction
 
 import numpy as np
 
@@ -38,14 +37,19 @@ def is_piecewise(model: Model) -> bool:
     return bool(names_in(*rough) & set(model.states))
 
 
-def tidy(weight: float) -> float:
-    simple = float(Fraction(weight).limit_denominator(_LARGEST_DENOMINATOR))
-    return simple if abs(simple - weight) < _NEARLY * abs(weight) else weight
+def tidy(weights: Array) -> Array:
+    """With simple fractions for the weights that are nearly so."""
+    denominators = np.arange(1.0, _LARGEST_DENOMINATOR + 1)
+    simple = np.round(weights[..., None] * denominators) / denominators
+    near = np.abs(simple - weights[..., None]) < _NEARLY * np.abs(weights[..., None])
+    return np.where(near.any(axis=-1), simple.max(axis=-1, where=near, initial=-np.inf), weights)
 
 
 def echelon(rows: Array) -> tuple[Array, list[int]]:
     """Reduced row echelon form, with pivots taken from the last column backwards. Rows that add
     nothing are dropped."""
+    if not len(rows):
+        return rows, []
     rows = rows / np.abs(rows).max(axis=1, keepdims=True, initial=np.finfo(float).tiny)
     pivots = list[int]()
     for column in reversed(range(rows.shape[1])):
@@ -74,15 +78,17 @@ def surfaces_through(model: Model, params: Array, start: Array) -> Array:
     nothing = np.empty((0, n))
     if n < 2 or not model.autonomous or is_piecewise(model):
         return nothing
-    drift, sizes = np.split(drift_and_sizes(model)(params, start), 2)
+    drift, sizes = drift_and_sizes(model)(params, start).reshape(2, n)
     jacobian = _slopes(model)(params, start).reshape(n, n)
     if not np.isfinite(jacobian.sum() + sizes.sum()) or (np.abs(drift) <= HOLDS * sizes).all():
         return nothing
     left = np.linalg.eig(jacobian.T)[1].T
     left = left[np.abs(left @ drift) <= _NEARLY * (np.abs(left) @ sizes)]
+    if not len(left):
+        return nothing
     laws = np.vstack([left.real, left.imag[np.abs(left.imag).max(axis=1, initial=0) > _NEARLY]])
     while len(laws := echelon(laws)[0]):
-        laws = np.vectorize(tidy)(laws)
+        laws = tidy(laws)
         points = _points_on(laws, start)
         both = drift_and_sizes(model)(params, points)
         both = both[:, np.isfinite(both).all(axis=0)]

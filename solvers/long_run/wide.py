@@ -107,7 +107,7 @@ def _function(op: int, x: float, y: float) -> float:
     return atan2(x, y)
 
 
-def _rare(r: Floats, op: int, to: int, a: int, b: int) -> None:
+def rare(r: Floats, op: int, to: int, a: int, b: int) -> None:
     m, e, x = r[a], 0.0, plain(r[a], r[a + 1])
     if op == SIGN:
         m = 1.0 if m > 0.0 else -1.0 if m < 0.0 else m
@@ -152,4 +152,4 @@ def run_tape(code: Integers, first: int, last: int, r: Floats) -> None:
         elif op == POW:
             _power(r, to, x, ex, plain(y, ey))
         else:
-            _rare(r, op, to, a, b)
+            rare(r, op, to, a, b)
