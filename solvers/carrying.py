@@ -11,7 +11,8 @@ from models.arithmetic import Array, Mask
 from models.errors import Notice, Refusal
 from models.model import Model
 from models.setting import Setting
-from solvers.layout import SUNK, TOLERANCE
+from solvers.codegen.run_source import record_kernel
+from solvers.layout import SUNK, TOLERANCE, watched
 from solvers.long_run import memory
 from solvers.long_run.follower import Follower
 from solvers.long_run.surfaces import surfaces_through
@@ -23,6 +24,7 @@ from solvers.trajectory import Trajectory
 METHOD = "extrapolation"
 _TOLERANCES = (1e-8, 1e-10, 1e-12)  # each run checks the one before it
 _OPERATIONS = 300_000_000  # granted to one of them, beyond its rows: about a second
+_LANE_TOLERANCES, _LANE_OPERATIONS = (3e-8, 3e-9), 60_000_000  # the same, for a lane of a sweep
 _ROUGH = 1e-6  # enough to tell whether a state comes back
 _FAINT = 1e-12  # of its peak: LSODA may have kept no digit of a state this small
 _SWITCH = 5e-14  # of the end time: the widest bracket of a switch
@@ -71,6 +73,25 @@ def carried(system: FormulaSystem, times: Array, deadline: Deadline) -> Trajecto
         if refusal.code not in ("out_of_time", "too_large_to_analyse"):
             raise
     return None
+
+
+def carried_lanes(
+    model: Model, params: Array, start: Array, times: Array, deadline: Deadline
+) -> tuple[Array, Array]:
+    """For stiff lanes of a model with no switches or pulses: the records [row, time, lane], and
+    each one's error, which is infinite if it did not get through."""
+    layout, records = watched(model, True)[0], []
+    for tolerance in _LANE_TOLERANCES:
+        follower = Follower(model, params, start, tolerance, float(times[-1]), deadline)
+        states = follower.sample(times, 2 * len(times) + int(_LANE_OPERATIONS / follower.cost))
+        rows = record_kernel(model).on_numpy(params)(times[:, None], states)
+        records.append(np.array(np.broadcast_arrays(*rows)))
+    rough, fine = (record.transpose(2, 0, 1) for record in records)
+    errors = [
+        layout.gap(one, other) if np.isfinite(one[: len(start)]).all() else np.inf
+        for one, other in zip(fine, rough, strict=True)
+    ]
+    return records[-1], np.array(errors)
 
 
 def carried_map(

@@ -129,7 +129,8 @@ def _distinct(dynamics: Dynamics, points: Array) -> tuple[Array, Indices, Mask, 
             hits[kept[int(near.argmax())]] += hits[index]
         else:
             kept.append(index)
-    vague = singular & ~(doubt <= _SHARP * np.abs(x)).all(axis=0)
+    whole_total = (np.count_nonzero(x, axis=0) == 1) & (dynamics.laws @ x).any(axis=0)
+    vague = singular & ~whole_total & ~(doubt <= _SHARP * np.abs(x)).all(axis=0)
     return _polished(dynamics, x[:, kept], vague[kept]), hits[kept], singular[kept], vague[kept]
 
 

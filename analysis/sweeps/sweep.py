@@ -22,6 +22,8 @@ _LANES_AT_ONCE = 32_768  # bounds the memory of a large sweep
 _ZOOM_POINTS = {1: 33, 2: 8}  # along each axis: one block of lanes or so
 _ZOOM_ROUNDS = {1: 5, 2: 12}
 _BETTER = 1e-14  # a gain under this part of the value is rounding
+_SOARING = 1e9  # times its neighbour: beside a run that failed, that is no summit
+_FAILED = (Status.INACCURATE, Status.DIVERGED)
 _LEVEL = 1e-11  # a grid that varies less has no top left to find
 
 
@@ -78,7 +80,7 @@ def best_point(
     outcome: Outcome, axes: Sequence[Axis], values: Array, status: Codes, deadline: Deadline | None
 ) -> Best | None:
     """The maximum. With a `deadline`, ever finer grids are laid round it, within the range, but
-    only one if it stays beside a run that failed: more would just climb towards a blow-up."""
+    one at most if it stays beside a run that failed: more would just climb towards a blow-up."""
     trusted = (
         np.where(status <= Status.STIFF, values, np.nan) if values.shape == status.shape else None
     )
@@ -96,8 +98,9 @@ def best_point(
         level = top - np.nanmin(trusted) <= _LEVEL * abs(top)
         if deadline is None or level or turn == _ZOOM_ROUNDS[len(axes)] or (at_ends and turn > 1):
             break
-        beside = status[tuple(slice(max(i - 1, 0), i + 2) for i in place)]
-        if turn and np.isin(beside, (Status.INACCURATE, Status.DIVERGED)).any():
+        beside = tuple(slice(max(i - 1, 0), i + 2) for i in place)
+        soaring = top > _SOARING * np.nanmin(trusted[beside]) > 0
+        if (turn or soaring) and np.isin(status[beside], _FAILED).any():
             break
         grid = [
             _zoomed(whole, axis, int(i), len(axes))

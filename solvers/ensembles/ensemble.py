@@ -11,7 +11,7 @@ import numpy as np
 
 from models.arithmetic import Array, Codes, Indices, Mask
 from models.setting import Setting
-from solvers.carrying import revived
+from solvers.carrying import carried_lanes, revived
 from solvers.codegen.lane_source import lane_kernel
 from solvers.ensembles.escape import escapes
 from solvers.ensembles.lanes import Measure, Resolution, Task, run_pass
@@ -20,8 +20,14 @@ from solvers.jit.machine_code import LANES, MachineCode
 from solvers.layout import TOLERANCE
 from solvers.runtime.background import CORES
 from solvers.runtime.deadline import Deadline
-from solvers.simulate import table_steps
-from solvers.stepping.control import ACCEPTED, FEWEST_STEPS, error_per_gap, substep_ladder
+from solvers.simulate import table_steps, table_times
+from solvers.stepping.control import (
+    ACCEPTED,
+    FEWEST_STEPS,
+    OPERATION_BUDGET,
+    error_per_gap,
+    substep_ladder,
+)
 from solvers.stepping.discrete import rounding_nudge
 from solvers.stepping.pulses import longest_steps
 from solvers.stepping.switches import indicators
@@ -38,6 +44,7 @@ _HARD_RUN_ALONE = 0.03
 
 _GOLDEN = 0.618  # of the way across a range: no round value lies there
 _ESCAPE_RUNG = 2  # the pass after which a lane that still overflows may truly blow up
+_STILL_OVERFLOWING = 4  # with this part of a single run's budget, a lane is stiff
 _FINAL_SEGMENTS = 50  # comparisons along the way, when only the end is wanted
 
 
@@ -185,7 +192,7 @@ class _Runner:
         per_gap = error_per_gap(self.tableau, is_smooth(self.model))
         if self.fixed:
             per_gap = 1.0 if self.model.discrete else 1 + per_gap
-        overflowed = np.zeros(len(pending), dtype=bool)
+        overflowed, carried = np.zeros(len(pending), dtype=bool), False
         for rung, grid in enumerate(self._grids()):
             if self._check_step(grid) > self.longest.max():  # it would step over every lane's pulse
                 continue
@@ -213,6 +220,9 @@ class _Runner:
             overflowed = np.isinf(error) & ~blind
             if rung == _ESCAPE_RUNG:
                 settled |= self._escaped(pending, overflowed)
+            hard = grid.steps * self.task.lanes.operations > OPERATION_BUDGET / _STILL_OVERFLOWING
+            if hard and rung >= _ESCAPE_RUNG and not (carried or self.fixed):
+                settled, carried = settled | self._carried(pending, overflowed & ~settled), True
             left = blind if self.fixed else ~settled
             pending, overflowed = pending[left], overflowed[left]
             if not len(pending):
@@ -243,6 +253,22 @@ class _Runner:
             given = self.params[:, lanes], self.start[:, lanes]
             found[overflowed] = escapes(self.model, *given, task.t_end, task.deadline)
         return found
+
+    def _carried(self, pending: Indices, stiff: Mask) -> Mask:
+        """Solves what it can of the stiff lanes on the long-run kernel, and says which."""
+        done, lanes, task = np.zeros(len(pending), dtype=bool), pending[stiff], self.task
+        plain = self.model.autonomous and is_smooth(self.model) and self.tableau is RK4
+        if not (len(lanes) and plain and task.measure in ("final", "curve")):
+            return done
+        times = table_times(task.t_end, self.steps if task.measure == "curve" else _FINAL_SEGMENTS)
+        given = self.params[:, lanes], self.start[:, lanes]
+        records, errors = carried_lanes(self.model, *given, times, task.deadline)
+        done[stiff] = right = errors <= TOLERANCE
+        lanes, records, result = lanes[right], records[:, :, right], self.result
+        result.values[..., lanes] = records[task.column, ... if task.measure == "curve" else -1]
+        result.final[:, lanes] = records[: len(result.final), -1]
+        result.error[lanes], result.status[lanes] = errors[right], Status.STIFF
+        return done
 
     def _alone(self, lane: int) -> None:
         self.task.deadline.check()

@@ -3,7 +3,7 @@ the seed and its number, so that pieces add up to the whole."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from models.structure.transfers import counters_of
 from solvers.codegen.chance_source import EXTRAS, LEAP, chance_kernel
 from solvers.codegen.kernel import SECONDS_PER_INTERPRETED_OPERATION
 from solvers.codegen.run_source import record_kernel
+from solvers.runtime.background import CORES, in_background
 from solvers.runtime.deadline import Deadline
 from solvers.simulate import simulate, table_times
 from solvers.stepping.pulses import find_knots
@@ -29,6 +30,7 @@ MOST_EXACT_EVENTS = 100_000  # expected in one run; beyond this, leaps are taken
 _OVERRUN = 3  # a run with this many times the events allowed for goes on in leaps
 _DRAWS = 2048  # random numbers handed to a kernel at a time
 _FORCING_STEPS = 2000  # within each of which a rate that depends on time is held
+_WORTH_THREADS = 3.0  # seconds, interpreted: shorter work is mostly Python's, which threads slow
 _BETWEEN_KNOTS = 8
 _LARGEST_COUNT = 1e15  # floats count exactly up to 9e15
 
@@ -89,8 +91,8 @@ def chance_runs(
         )
         paths = np.empty((len(expected.columns), batch.count, len(expected.times)))
         states, infections = paths[: len(model.states)], np.empty(batch.count)
-        for run, random in enumerate(batch.streams()):
-            states[:, run], infections[run] = runner.run(random)
+        for run, result in enumerate(runner.every(list(batch.streams()))):
+            states[:, run], infections[run] = result
         if model.derived:
             rows = record_kernel(model).on_numpy(runner.params)(expected.times, states)
             for row in range(len(states), len(paths)):
@@ -187,19 +189,25 @@ class _Runner:
                 times, np.append(fine, _finely(find_knots(setting, setting.t_end)))
             )
         self.rows = slice(None) if self.grid is times else np.searchsorted(self.grid, times)
-        self.out = np.empty((len(setting.initial), len(self.grid)))
-        self.out[:, 0] = self.start[: len(self.out)]
-        self.may_compile = True
+        self.may_compile, self.threads = True, 1
 
     def prepare(self, steps: float, compiled: bool | None) -> None:
         kernel, operations = chance_kernel(self.setting.model, self.most_exact > 0, self.hosts)
         seconds = steps * operations * 2 * SECONDS_PER_INTERPRETED_OPERATION
-        kernel.choose(compiled, seconds, seconds / 60)  # waits for the compiler, if that pays
+        code = kernel.choose(compiled, seconds, seconds / 60)  # waits for it, if that pays
         self.may_compile = compiled is not False
+        self.threads = CORES if code and seconds > _WORTH_THREADS else 1
+
+    def every(self, streams: Sequence[np.random.Generator]) -> Iterable[tuple[Array, float]]:
+        if self.threads == 1:
+            return map(self.run, streams)
+        return in_background(lambda run: self.run(streams[run]), range(len(streams)), self.threads)
 
     def run(self, random: np.random.Generator) -> tuple[Array, float]:
         """The states [state, time], and the number of new infections."""
-        state, at, extra, events = self.start.copy(), 1, len(self.out), 0
+        state, at, extra, events = self.start.copy(), 1, len(self.setting.initial), 0
+        out = np.empty((extra, len(self.grid)))
+        out[:, 0] = state[:extra]
         state[extra + EXTRAS.index("need")] = random.standard_exponential()
         while at < len(self.grid):
             self.deadline.check()
@@ -208,23 +216,24 @@ class _Runner:
             first = (
                 random.standard_exponential(_DRAWS) if exact else random.standard_normal(4 * _DRAWS)
             )
-            at = self._call(exact, state, at, first, random.random(_DRAWS) if exact else first)
+            second = random.random(_DRAWS) if exact else first
+            at = self._call(exact, state, at, first, second, out)
             if fault := int(state[-1]):
                 flow = events_of(self.setting.model).flows[fault - 1]
                 name = f"{flow.source or ''} -> {flow.target or ''}".strip()
                 raise Refusal(
                     "bad_rate", "model", name=name, time=float(state[extra + EXTRAS.index("now")])
                 )
-        return self.out[:, self.rows], float(state[extra])
+        return out[:, self.rows], float(state[extra])
 
-    def _call(self, exact: bool, state: Array, at: int, first: Array, second: Array) -> int:
+    def _call(
+        self, exact: bool, state: Array, at: int, first: Array, second: Array, out: Array
+    ) -> int:
         count = len(self.grid)
         kernel, _ = chance_kernel(self.setting.model, exact, self.hosts)
         if code := self.may_compile and kernel.compiled():
-            return code(
-                self.params, state, self.grid, count, at, first, second, len(first), self.out
-            )
-        cells = self.out.reshape(-1)
+            return code(self.params, state, self.grid, count, at, first, second, len(first), out)
+        cells = out.reshape(-1)
         try:  # a kernel stores its state last, so a call that fails can be made again
             given = (
                 self.params.tolist(),

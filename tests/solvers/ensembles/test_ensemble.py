@@ -101,3 +101,13 @@ def test_memory_does_not_grow_with_the_steps(measure):
 
     peak(10)
     assert peak(20_000) < 1.2 * peak(2000)
+
+
+@pytest.mark.parametrize("measure", ["final", "curve"])
+def test_stiff_lanes_are_solved_together_and_match_their_closed_form(measure, monkeypatch):
+    monkeypatch.delattr("solvers.ensembles.ensemble._Runner._alone")
+    rates = np.geomspace(1e7, 1e9, 30)
+    done = run_ensemble(setting_of(DECAY), {"k": rates}, Options(compiled=True), "x", measure)
+    assert (done.status == Status.STIFF).all()
+    last = done.values if measure == "final" else done.values[-1]
+    np.testing.assert_allclose(last, rates / (rates - 1) * math.exp(-5), rtol=1e-6)
