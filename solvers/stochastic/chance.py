@@ -30,7 +30,7 @@ MOST_EXACT_EVENTS = 100_000  # expected in one run; beyond this, leaps are taken
 _OVERRUN = 3  # a run with this many times the events allowed for goes on in leaps
 _DRAWS = 2048  # random numbers handed to a kernel at a time
 _FORCING_STEPS = 2000  # within each of which a rate that depends on time is held
-_WORTH_THREADS = 3.0  # seconds, interpreted: shorter work is mostly Python's, which threads slow
+_WORTH_THREADS = 20_000  # steps in a run: a shorter one is mostly Python's work, which threads slow
 _BETWEEN_KNOTS = 8
 _LARGEST_COUNT = 1e15  # floats count exactly up to 9e15
 
@@ -87,7 +87,7 @@ def chance_runs(
         most_exact = _OVERRUN * max(events, MOST_EXACT_EVENTS) if algorithm == "auto" else np.inf
         runner = _Runner(setting, expected.times, most_exact if exact else 0, deadline)
         runner.prepare(
-            batch.count * ((events if exact else leaps) + len(runner.grid)), options.compiled
+            batch.count, (events if exact else leaps) + len(runner.grid), options.compiled
         )
         paths = np.empty((len(expected.columns), batch.count, len(expected.times)))
         states, infections = paths[: len(model.states)], np.empty(batch.count)
@@ -191,12 +191,12 @@ class _Runner:
         self.rows = slice(None) if self.grid is times else np.searchsorted(self.grid, times)
         self.may_compile, self.threads = True, 1
 
-    def prepare(self, steps: float, compiled: bool | None) -> None:
+    def prepare(self, runs: int, steps: float, compiled: bool | None) -> None:
         kernel, operations = chance_kernel(self.setting.model, self.most_exact > 0, self.hosts)
-        seconds = steps * operations * 2 * SECONDS_PER_INTERPRETED_OPERATION
+        seconds = runs * steps * operations * 2 * SECONDS_PER_INTERPRETED_OPERATION
         code = kernel.choose(compiled, seconds, seconds / 60)  # waits for it, if that pays
         self.may_compile = compiled is not False
-        self.threads = CORES if code and seconds > _WORTH_THREADS else 1
+        self.threads = CORES if code and steps > _WORTH_THREADS else 1
 
     def every(self, streams: Sequence[np.random.Generator]) -> Iterable[tuple[Array, float]]:
         if self.threads == 1:

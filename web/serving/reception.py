@@ -108,6 +108,9 @@ class Reception:
         if asked.get("if_idle") is True and (crowded or room.pending):
             start("200 OK", [("Content-Type", "application/json"), ("Content-Length", "4")])
             return [b"null"]  # with a 204, waitress would close the connection
+        if brief:  # or in a crowd it would overtake the plots that are waiting
+            with self._plot_row.turn():
+                pass
         places, answer = self._sentence_places if brief else self._other_places, None
         if places.acquire(blocking=False):
             try:
