@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.core.characteristic import jacobians
+from analysis.core.delays import delayed_dynamics
 from analysis.core.dynamics import Dynamics
 from analysis.equilibria.newton import compiled_newton
 from analysis.equilibria.roots import Roots, find_roots
@@ -14,6 +17,13 @@ from analysis.equilibria.stability import Equilibrium, classify
 from analysis.equilibria.starts import search_box
 from analysis.long_run.endings import Ending
 from analysis.long_run.fate import UNDECIDED, Fate, checked_fate, follow
+from analysis.long_run.interrupted import (
+    delayed_fate,
+    last_set_time,
+    left_alone,
+    sound_runs,
+    stays_quiet,
+)
 from analysis.r0.reproduction import Reproduction, infected_indices, reproduction_of
 from models.arithmetic import Array
 from models.errors import Notice
@@ -26,13 +36,15 @@ from solvers.runtime.deadline import Deadline
 # The shares of the time that is left, for each part in its turn.
 _FOR_R0, _FOR_THE_RUN, _FOR_THE_SEARCH = 0.3, 0.5, 0.4
 _SAME_STATE = 1e-9  # two results of Newton's method
+_RECENT = 0.75  # of a run: an event after that is unlikely to be the last
 _BESIDE = 0.02  # of each state: far enough from an equilibrium to see the run move
 
 
 @dataclass(frozen=True, eq=False)
 class Report:
     """A continuum is one entry of `equilibria`, at the point that the run reaches if it does;
-    `continuum` [state, index] samples the rest of it."""
+    `continuum` [state, index] samples the rest of it. Where events came first, all this is of the
+    run from the last of them, at the time `since`, and `origin` has the R0 of the start."""
 
     dynamics: Dynamics
     equilibria: tuple[Equilibrium, ...]
@@ -40,6 +52,8 @@ class Report:
     fate: Fate
     reproduction: Reproduction | None
     notices: tuple[Notice, ...]
+    origin: Report | None = None
+    since: float = 0.0
 
     @property
     def reached(self) -> int | None:
@@ -51,6 +65,8 @@ def analyse(setting: Setting, deadline: Deadline | None = None) -> Report:
     for kernel in (long_run_kernel(), compiled_newton()):
         kernel.compiled(deadline.left * _FOR_THE_RUN)  # once, so that no part pays for it
     with np.errstate(all="ignore"):
+        if setting.hybrid:
+            return (_with_delays if model.delays else _with_events)(setting, deadline)
         dynamics = Dynamics(setting)
         reproduction = reproduction_of(dynamics, deadline.part(_FOR_R0)) if model.infected else None
         notices = [*_on_infection(model, reproduction)]
@@ -74,6 +90,70 @@ def analyse(setting: Setting, deadline: Deadline | None = None) -> Report:
             *_caveats(dynamics, has_none, complete),
         ]
     return Report(dynamics, tuple(equilibria), roots.continuum, fate, reproduction, tuple(notices))
+
+
+def _of_the_start(setting: Setting, deadline: Deadline, why: str) -> Report:
+    """R0 alone, with the code of the reason."""
+    model, dynamics = setting.model.plain, Dynamics(setting.plain)
+    found = reproduction_of(dynamics, deadline.part(_FOR_R0)) if model.infected else None
+    if setting.model.delays and found is not None and found.at is not None:
+        # A delay moves no threshold as long as the past only ever adds to the infected.
+        rows, parts = infected_indices(model), jacobians(setting.model, dynamics.params, found.at)
+        if not all((parts[time][rows][:, rows] >= 0).all() for time in parts if time):
+            found = Reproduction(found.split, notice=Notice("r0_with_delays"))
+    notices = (Notice(why), *_on_infection(model, found))
+    return Report(dynamics, (), np.empty((dynamics.count, 0)), Fate("timed"), found, notices)
+
+
+def _with_events(setting: Setting, deadline: Deadline) -> Report:
+    model, last = setting.model, last_set_time(setting)
+    if not model.autonomous or math.isinf(last):
+        return _of_the_start(
+            setting, deadline, "events_go_on" if model.autonomous else "time_dependent"
+        )
+    origin = _of_the_start(setting, deadline, "events_undecided")
+    watchful = any(event.when for event in model.events)
+    for run in sound_runs(setting, max(last, setting.t_end * watchful), deadline):
+        assert run.happened is not None
+        end, since = float(run.times[-1]), run.happened.last
+        if watchful and since > _RECENT * end:
+            continue
+        report = analyse(left_alone(setting, run), deadline)
+        fate = report.fate
+        if not watchful or stays_quiet(setting, run, report.dynamics, fate):
+            fate = replace(
+                fate, crossing=fate.crossing and (fate.crossing[0], fate.crossing[1] + end)
+            )
+            notices = [x for x in report.notices if x.code != "negative_value"]
+            notices += [x for x in _on_the_run(fate, False) if x.code == "negative_value"]
+            notices += [x for x in origin.notices[1:] if x not in notices]
+            notices[:0] = [Notice("after_events", {"time": since})] * bool(len(run.happened.times))
+            return replace(report, fate=fate, notices=tuple(notices), origin=origin, since=since)
+    return replace(origin, fate=replace(UNDECIDED, outcome="timed"))
+
+
+def _with_delays(setting: Setting, deadline: Deadline) -> Report:
+    model, dynamics = setting.model, delayed_dynamics(setting)
+    why = "delays_not_analysed" if model.autonomous else "time_dependent"
+    start = _of_the_start(setting, deadline, why)
+    if dynamics is None or not model.autonomous:
+        return start
+    roots = find_roots(dynamics, deadline.part(_FOR_THE_SEARCH), partial=True)
+    if roots.continuum.size:
+        return start
+    equilibria = _classified(dynamics, roots, deadline.part(_FOR_THE_SEARCH))
+    equilibria.sort(key=lambda point: point.x.tolist())
+    complete = roots.complete and len(equilibria) == roots.isolated.shape[1]
+    fate, has_none = (
+        delayed_fate(setting, dynamics, equilibria, deadline),
+        complete and not equilibria,
+    )
+    notices = (
+        *_on_the_run(fate, has_none),
+        *_caveats(dynamics, has_none, complete),
+        *start.notices[1:],
+    )
+    return Report(dynamics, tuple(equilibria), roots.continuum, fate, start.reproduction, notices)
 
 
 def _classified(dynamics: Dynamics, roots: Roots, deadline: Deadline) -> list[Equilibrium]:

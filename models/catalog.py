@@ -70,7 +70,7 @@ class ReadyView:
 
 @dataclass(frozen=True, eq=False)
 class CatalogEntry:
-    """A model with its presentation. A typed model is an entry with no id and no words."""
+    """A model with its presentation. A typed model is an entry with no id."""
 
     model: Model | MatrixModel
     id: str | None = None
@@ -86,6 +86,7 @@ class CatalogEntry:
     plots: Mapping[str, Plot] = field(default_factory=dict)
     thresholds: Mapping[str, Threshold] = field(default_factory=dict)
     views: tuple[ReadyView, ...] = ()
+    members: Mapping[str, Text] = field(default_factory=dict)  # the names of its groups
 
     def quantity(self, name: str) -> Quantity:
         return self.quantities.get(name) or Quantity()
@@ -106,12 +107,30 @@ def find_entry(model_id: str) -> CatalogEntry:
 @functools.lru_cache(maxsize=64)
 def typed_entry(source: str) -> CatalogEntry:
     model = parse_model(source)
-    plots = {"all": Plot(coordinates=model.coordinates)}
-    if model.derived:
-        plots["derived"] = Plot(y=tuple(model.derived))
+    words, plots = model.words, {"all": Plot(coordinates=model.coordinates)}
+    if totals := tuple(stem for stem in words.families if stem in model.derived):
+        grouped = {name for family in words.families.values() for name in family}
+        plots = {"totals": Plot(y=(*totals, *(x for x in model.states if x not in grouped)))}
+        plots |= {f"{stem}[]": Plot(y=family) for stem, family in words.families.items()}
+        plots["all"] = Plot()
+    if others := tuple(name for name in model.derived if name not in totals):
+        plots["derived"] = Plot(y=others)
     if model.infected:
         plots["reproduction"] = Plot(kind="reproduction")
-    return CatalogEntry(model, plots=plots)
+    quantities = {
+        name: Quantity(
+            _as_typed(words.labels.get(name)),
+            _as_typed(words.units.get(name)),
+            Slider(*words.sliders[name]) if name in words.sliders else None,
+        )
+        for name in {*words.labels, *words.units, *words.sliders}
+    }
+    title, credit = _as_typed(words.title), _as_typed(words.credit)
+    return CatalogEntry(model, title=title, credit=credit, quantities=quantities, plots=plots)
+
+
+def _as_typed(words: str | None) -> Text:
+    return dict.fromkeys(("es", "en"), words) if words else {}
 
 
 def load_entry(path: Path) -> CatalogEntry:
@@ -136,6 +155,7 @@ def load_entry(path: Path) -> CatalogEntry:
             ReadyView(_words(item), {key: item[key] for key in item.keys() - _words(item).keys()})
             for item in data.get("views", ())
         ),
+        members=data.get("members", {}),
         thresholds={
             name: Threshold(_words(item), formulas[name], formulas.get(f"{name} needs"))
             for name, item in data.get("thresholds", {}).items()
@@ -173,6 +193,7 @@ def _model(data: Mapping[str, Any]) -> tuple[Model | MatrixModel, dict[str, Expr
         f"plot {name}": item["formula"] for name, item in data["plots"].items() if "formula" in item
     }
     model, formulas = parse_with_formulas(data["equations"].lstrip("\n"), texts)
+    _name_members(data, model)
     groups = tuple(data.get("groups", model.groups))
     domains = {
         name: _domain(data["names"][name], NONNEGATIVE if name in model.params else SIGNED)
@@ -190,6 +211,21 @@ def _model(data: Mapping[str, Any]) -> tuple[Model | MatrixModel, dict[str, Expr
         may_be_empty=not counted,
     )
     return changed, formulas
+
+
+def _name_members(data: Mapping[str, Any], model: Model) -> None:
+    """What `[names]` says of a subscripted name goes for each group, with its word in
+    `[members]`."""
+    names = data["names"]
+    for name in (name for name in (*model.params, *model.states) if name not in names):
+        stem, *members = name.split("_")
+        words = {
+            language: ", ".join(
+                x[language] for x in (names[stem], *map(data["members"].get, members))
+            )
+            for language in ("es", "en")
+        }
+        names[name] = {key: value for key, value in names[stem].items() if key != "colour"} | words
 
 
 def _domain(item: Mapping[str, Any], default: Domain) -> Domain:

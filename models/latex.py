@@ -6,7 +6,7 @@ import functools
 import re
 
 from models.expr import COMPARISONS, Expr
-from models.model import MatrixModel, Model
+from models.model import Event, MatrixModel, Model
 
 _GREEK = re.compile(
     "alpha|beta|gamma|delta|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|upsilon|"
@@ -70,6 +70,9 @@ def latex(node: Expr) -> str:
             plain = base.op == "name" or (base.op == "num" and "^" not in latex(base))
             shown = latex(base) if plain else rf"\left({latex(base)}\right)"
             return f"{{{shown}}}^{{{latex(exponent)}}}"
+        case "delay":
+            lag = _bracketed(node.args[1], {"add", "neg"})
+            return rf"{_bracketed(node.args[0], {'add', 'neg', 'mul', *_LOGIC})}(t - {lag})"
         case "expm1":
             return rf"\left({latex(Expr('exp', node.args))} - 1\right)"
         case "log1p":
@@ -100,6 +103,17 @@ def _product(factors: list[Expr]) -> str:
     return first + "".join((r"\cdot " if re.match(r"\{?\d", f) else r"\,") + f for f in rest)
 
 
+def _event(event: Event) -> str:
+    if event.at is None:
+        head = latex(event.when) if event.when else ""
+    else:
+        head = f"t = {latex(event.at)}"
+        head += rf" + k\cdot {_bracketed(event.every, {'add'})}" if event.every else ""
+        head += rf" \le {latex(event.until)}" if event.until else ""
+    changes = (rf"{name_latex(name)} \leftarrow {latex(new)}" for name, new in event.changes)
+    return head + r" &:\; " + r",\quad ".join(changes)
+
+
 def typeset(model: Model | MatrixModel) -> tuple[list[str], list[str]]:
     """The equations and the definitions, each as `left &= right`."""
     if isinstance(model, MatrixModel) and model.chain:
@@ -112,7 +126,10 @@ def typeset(model: Model | MatrixModel) -> tuple[list[str], list[str]]:
         form % (f"{{{name_latex(state)}}}", latex(formula))
         for state, formula in zip(model.states, model.written, strict=True)
     ]
-    definitions = []
+    equations += [_event(event.written or event) for event in model.events]
+    definitions = [
+        f"{name_latex(state)}(0) &= {latex(formula)}" for state, formula in model.starts.items()
+    ]
     for definition in model.definitions:
         arguments = ", ".join(name_latex(name) for name in definition.arguments)
         head = name_latex(definition.name) + (f"({arguments})" if arguments else "")

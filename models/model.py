@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
 from models.errors import Notice
 from models.expr import TIME, Expr, names_in
+
+_MOST_IN_A_SMALL_MODEL = 50  # states
 
 Coordinates = Literal["counts", "shares"]
 
@@ -52,6 +54,83 @@ class Flow:
 
 
 @dataclass(frozen=True)
+class Reaction:
+    """One line of flows, which by chance happens all at once. `changes` is what it does to each
+    state."""
+
+    changes: Mapping[str, float]
+    rate: Expr
+
+
+@dataclass(frozen=True)
+class Event:
+    """Gives new values to states or parameters: `when` a condition becomes true, or else `at` a
+    time, and from then `every` so long `until` another. `written` is the author's form."""
+
+    line: int
+    changes: tuple[tuple[str, Expr], ...]
+    at: Expr | None = None
+    every: Expr | None = None
+    until: Expr | None = None
+    when: Expr | None = None
+    written: Event | None = None
+
+    @property
+    def times(self) -> list[Expr]:
+        return [time for time in (self.at, self.every, self.until) if time is not None]
+
+    def with_formulas(self, change: Callable[[Expr], Expr]) -> Event:
+        own = (self.at, self.every, self.until, self.when)
+        at, every, until, when = (formula and change(formula) for formula in own)
+        changes = tuple((name, change(formula)) for name, formula in self.changes)
+        return Event(self.line, changes, at, every, until, when, self.written)
+
+
+@dataclass(frozen=True)
+class Lag:
+    """`name` stands for the value that `state` had a `time` ago."""
+
+    name: str
+    state: str
+    time: Expr
+
+
+@dataclass(frozen=True)
+class Delays:
+    """A model's formulas with its lags in them. `before` gives a state before time 0, where that
+    is not its initial value."""
+
+    lags: tuple[Lag, ...]
+    equations: tuple[Expr, ...]
+    derived: Mapping[str, Expr]
+    before: Mapping[str, Expr]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The parameters that one name has for each group, or for each pair of them."""
+
+    name: str
+    rows: tuple[str, ...]
+    columns: tuple[str, ...]
+    cells: tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True)
+class Words:
+    """What the text says for the page: of the model, and by name. A slider is (low, high, log).
+    `families` are the states that one name has for each group."""
+
+    title: str = ""
+    credit: str = ""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    sliders: Mapping[str, tuple[float, float, bool]] = field(default_factory=dict)
+    families: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    grids: tuple[Grid, ...] = ()
+
+
+@dataclass(frozen=True)
 class NewInfections:
     """What the user says are a state's new infections."""
 
@@ -73,7 +152,10 @@ class Model:
     """Differential equations, or a map when `discrete`.
 
     `equations`, `derived` and the flows' rates are expanded: they name only states, parameters
-    and `t`. `written` and `definitions` keep the author's form.
+    and `t`. `written` and `definitions` keep the author's form. Delays are left out of them, as
+    at an equilibrium, and kept in `delays`. `starts` are the formulas of initial values, each after
+    those that it uses. Events that fire `at_once` act `in_turn`; or `together`, on the same values;
+    or in turn but `rechecked`, each only if its condition still holds.
     """
 
     source: str
@@ -96,6 +178,17 @@ class Model:
     may_be_empty: bool = True
     notices: tuple[Notice, ...] = ()
     new: Mapping[str, NewInfections] = field(default_factory=dict)
+    reactions: tuple[Reaction, ...] = ()
+    starts: Mapping[str, Expr] = field(default_factory=dict)
+    events: tuple[Event, ...] = ()
+    at_once: str = "in_turn"
+    delays: Delays | None = None
+    words: Words = field(default_factory=Words)
+
+    @cached_property
+    def plain(self) -> Model:
+        """With no events and no delays."""
+        return replace(self, events=(), delays=None) if self.events or self.delays else self
 
     @cached_property
     def states(self) -> tuple[str, ...]:
@@ -128,3 +221,8 @@ class MatrixModel:
     @property
     def derived(self) -> tuple[str, ...]:
         return () if self.chain else ("total", "ratio") if self.discrete else ("total",)
+
+
+def is_large(model: Model) -> bool:
+    """Whether work that grows faster than the equations do must be avoided."""
+    return len(model.states) > _MOST_IN_A_SMALL_MODEL

@@ -13,9 +13,11 @@ from models.arithmetic import Array, evaluate
 from models.errors import Notice, Refusal
 from models.expr import TIME
 from models.matrix import MatrixSetting
+from models.model import is_large
 from models.quotas import MAX_STEPS, MAX_TABLE_CELLS, MAX_TOTAL_STEPS
 from models.setting import Setting
 from solvers.carrying import METHOD, carried, carried_map, has_sunk
+from solvers.hybrid.run import solve_hybrid
 from solvers.layout import TOLERANCE, finite_peaks
 from solvers.runtime.deadline import Deadline
 from solvers.stepping.control import ACCEPTED, refine, textbook
@@ -27,6 +29,7 @@ from solvers.tableaux import TABLEAUX
 from solvers.trajectory import DEFAULT_STEPS, Options, Trajectory
 
 HANDOVERS = ("lsoda", METHOD)  # the notices that say only which method answered
+NO_RUN = ("undefined_at_start", "undefined_after_event", "empty_population")  # at these values
 _FOR_LSODA = 0.7  # of the time that is left
 
 
@@ -60,6 +63,8 @@ def simulate(
             result = solve_at(setting, options, table_times(setting.t_end, steps), deadline)
         elif isinstance(setting, MatrixSetting):
             result = project(setting, steps)
+        elif setting.hybrid:
+            result = solve_at(setting, options, np.arange(steps + 1.0), deadline)
         else:
             result = iterate_map(setting, steps, options.compiled)
             result = carried_map(setting, result, steps, deadline or Deadline())
@@ -79,6 +84,10 @@ def solve_at(
         linear = LinearSystem(setting)
         result = _own_method(linear, options, times)
         return result if _stands(result, options) else _lsoda(linear, options, times, deadline)
+    if setting.hybrid or is_large(
+        setting.model
+    ):  # that kernel has each formula once, not four times
+        return _with_losses(setting.plain, solve_hybrid(setting, options, times, deadline))
     system = FormulaSystem(setting, options.compiled)
     result = _own_method(system, options, times)
     if options.method == "lsoda" or (options.method, options.substeps) == ("rk4", "auto"):

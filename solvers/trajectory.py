@@ -25,6 +25,21 @@ class Options:
 
 
 @dataclass(frozen=True, eq=False)
+class Happened:
+    """The instants at which events or interventions acted. For each, along the last axis: the
+    parameters from then on, and the record just `before` and `after`. Unless the list is `whole`,
+    there were more. `last` is the very last instant, and `final` the parameters at the end."""
+
+    times: Array
+    params: Array
+    before: Array
+    after: Array
+    whole: bool
+    last: float
+    final: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Trajectory:
     """`record` is [row of `layout`, time]. A run that stopped early has fewer times than asked.
 
@@ -40,6 +55,7 @@ class Trajectory:
     error_estimate: float | None = None
     notices: tuple[Notice, ...] = ()
     complete: bool = True
+    happened: Happened | None = None
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -15,7 +15,8 @@ import numpy as np
 
 from analysis.core.dynamics import Dynamics
 from analysis.equilibria.newton import noise
-from models.arithmetic import TINY, Array, Mask
+from models.arithmetic import TINY, Array, Mask, evaluate
+from models.expr import TIME, names_in
 from solvers.runtime.deadline import Deadline
 
 _LONGEST_STEP, _SHORTEST_STEP = 0.015, 1e-8
@@ -47,6 +48,18 @@ class Family:
         self.origin = np.append(np.zeros(dynamics.count), low)
         self._index = list(dynamics.model.params).index(name)
         self._by_parameter = dynamics.calculus.by_parameter(name)
+        starts = (dynamics.model.starts[state] for state in dynamics.setting.tied)
+        self._moves_totals = bool(len(dynamics.laws)) and name in names_in(*starts)
+
+    def _totals(self, value: float) -> Array:
+        """They follow a parameter that sets the start, as N does in S(0) = N − I(0)."""
+        dynamics, setting = self.dynamics, self.dynamics.setting
+        if not self._moves_totals or dynamics.model.coordinates == "shares":
+            return dynamics.totals
+        known = {**setting.params, **setting.initial, self.name: value, TIME: 0.0}
+        for state in setting.tied:
+            known[state] = evaluate(dynamics.model.starts[state], known)
+        return dynamics.laws @ dynamics.analysed(np.array([known[x] for x in setting.initial]))
 
     def scaled(self, x: Array, value: float) -> Array:
         return (np.append(x, value) - self.origin) / self.scales
@@ -56,11 +69,12 @@ class Family:
         return whole[:-1], self.high if y[-1] == 1 else float(whole[-1])
 
     def at(self, value: float) -> Dynamics:
-        """The dynamics at one value, with the conserved totals of the whole family."""
+        """The dynamics at one value, with what the whole family conserves."""
         moved = copy.copy(self.dynamics)
         moved.params = self.dynamics.params.copy()
         moved.params[self._index] = value
         moved.setting = replace(moved.setting, params={**moved.setting.params, self.name: value})
+        moved.totals = self._totals(value)
         return moved
 
     def infeasibility(self, y: Array) -> float:
@@ -75,9 +89,11 @@ class Family:
         params[self._index] = value
         drift, sizes, jacobian = dynamics.local(x, params)
         slope = self._by_parameter(params, x)
-        laws = np.hstack([dynamics.laws, np.zeros((len(dynamics.laws), 1))])
+        nudge = _PROBE * (self.high - self.low)
+        growth = (self._totals(value + nudge) - self._totals(value - nudge)) / (2 * nudge)
+        laws = np.column_stack([dynamics.laws, -growth])
         matrix = np.vstack([np.column_stack([jacobian, slope]), laws]) * self.scales
-        values = np.append(drift, dynamics.laws @ x - dynamics.totals)
+        values = np.append(drift, dynamics.laws @ x - self._totals(value))
         rows = np.fmax.reduce(np.abs(matrix), axis=1) + TINY
         exact = bool((np.abs(drift) <= noise(x, sizes, jacobian)).all())
         return values / rows, matrix / rows[:, None], exact

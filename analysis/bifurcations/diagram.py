@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 import scipy.linalg
 
 from analysis.bifurcations.continuation import Family, Node, Tracker
+from analysis.core.delays import delayed_dynamics
 from analysis.core.dynamics import Dynamics
 from analysis.core.series import Series, expand
 from analysis.equilibria.roots import find_roots
@@ -75,8 +76,10 @@ class _Survey:
         self, setting: Setting, name: str, low: float, high: float, deadline: Deadline
     ) -> None:
         self.deadline = deadline
-        middle = {**setting.params, name: low + _SEEDS[0] * (high - low)}
-        dynamics = Dynamics(replace(setting, params=middle))
+        middle = {name: low + _SEEDS[0] * (high - low)}
+        setting = setting.changed(middle)
+        delayed = delayed_dynamics(setting) if setting.model.delays else None
+        dynamics = delayed or Dynamics(setting)
         self.notices: dict[str, Notice] = {}
         self.family = Family(dynamics, name, low, high, np.ones(dynamics.count))
         self.seeds = [seed for part in _SEEDS for seed in self._roots(part)]
@@ -91,6 +94,8 @@ class _Survey:
         family = self.family
         value = family.low + part * (family.high - family.low)
         roots = find_roots(family.at(value), self.deadline)
+        if roots.continuum.size and family.dynamics.delayed:
+            raise Refusal("not_with_delays", "model")
         if roots.continuum.size:
             self.notices["continuum"] = Notice("continuum_not_followed")
         if not roots.complete:
@@ -128,6 +133,10 @@ class _Survey:
         points = {node: self._point(node) for node in nodes}
         every = nodes[:1]
         for a, b in pairwise(nodes):
+            if "many_roots" in (points[a].reason, points[b].reason):
+                self.notices["lost"] = Notice("branch_not_followed")
+                every.append(b)
+                continue
             flat = points[a].centre is not None and points[b].centre is not None
             measure = _repels if flat else _growing
             for bracket in self._changes(

@@ -9,6 +9,7 @@ import numpy as np
 from analysis.core.field import calculus_of
 from analysis.core.totals import conserved_totals, tangent_space
 from models.arithmetic import Array, finite
+from models.model import Model
 from models.setting import Setting
 from solvers.long_run.surfaces import HOLDS, echelon, is_piecewise, surfaces_through
 
@@ -19,9 +20,13 @@ class Dynamics:
     """A model at given values. Points are arrays [state] or [state, lane] that hold every state;
     `basis` spans the directions that keep the conserved totals, and `kept` are the states that
     serve as coordinates along them. Counters are not `moving`, and are zero in every point.
-    `surfaces` are the totals that only the run from `start` keeps."""
+    `surfaces` are the totals that only the run from `start` keeps. `delayed` is the model with its
+    delays, where they are to decide stability."""
+
+    delayed: Model | None = None
 
     def __init__(self, setting: Setting) -> None:
+        setting.demand_plain()
         self.setting = setting
         self.model = model = setting.model
         self.calculus = calculus_of(model)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.errors import Refusal, unknown
+from models.interventions import numbers_of
 from models.matrix import MatrixSetting, make_matrix_setting
 from models.model import FRACTION, NONNEGATIVE, Domain
 from models.setting import Setting
@@ -36,17 +37,14 @@ def with_values(
     """The setting with other values for some knobs, by their keys."""
     if isinstance(setting, MatrixSetting):
         return changed_matrix(setting, changes)
-    params, initial = (
-        {name: changes.get(name, value) for name, value in own.items()}
-        for own in (setting.params, setting.initial)
-    )
-    return Setting(setting.model, params, initial, setting.t_end)
+    return setting.changed(changes)
 
 
 def knobs(setting: Setting | MatrixSetting, initial: bool = True) -> dict[str, Knob]:
     """By the names that requests use: `beta`; `I(0)` for an initial value; `survival[1]`."""
     if isinstance(setting, Setting):
         found = {k: Knob(k, v, setting.model.domain(k)) for k, v in setting.params.items()}
+        found |= {own[0]: Knob(*own) for own in numbers_of(setting.interventions)}
         states = {k: Knob(k, v, setting.model.domain(k)) for k, v in setting.initial.items()}
     else:
         if setting.model.chain:  # its rows and its shares must keep their sums

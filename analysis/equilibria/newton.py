@@ -24,7 +24,7 @@ from analysis.equilibria.newton_rules import (
     VANISHING,
 )
 from models.arithmetic import TINY, Array, Indices, Mask
-from solvers.codegen.kernel import Kernel, kernel_of_modules
+from solvers.codegen.kernel import Kernel, source_of_modules
 from solvers.jit.machine_code import MachineCode
 from solvers.long_run import abreast, linear, memory, wide
 from solvers.long_run.tape import tape_of
@@ -118,7 +118,9 @@ def newton(
 
 @functools.cache
 def compiled_newton() -> Kernel:
-    return kernel_of_modules((memory, wide, linear, abreast, newton_kernel), "naiiaaaaa")
+    return Kernel(
+        source_of_modules((memory, wide, linear, abreast, newton_kernel)), "naiiaaaaa", eager=True
+    )
 
 
 def _on_machine_code(

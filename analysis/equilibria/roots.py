@@ -21,12 +21,13 @@ from analysis.equilibria.newton_rules import ROUNDING
 from analysis.equilibria.starts import draw_starts, invariant_faces, search_box
 from models.arithmetic import TINY, Array, Indices, Mask, distinct_columns, evaluate, finite
 from models.expr import Expr, names_in, walk
-from models.model import Model
+from models.model import Model, is_large
 from models.structure.signs import stay_nonnegative
 from solvers.runtime.deadline import Deadline
 
 MOST_EQUILIBRIA = 200
 _MOST_ROUNDS = 5
+_FEW_STARTS = 2  # on each face of a large model
 _MOST_STARTS = 4000  # in one round
 _CELLS_AT_ONCE = 200_000  # of Jacobians, between looks at the clock
 _SURE = 3  # lanes that must reach every equilibrium before the search trusts that none is left
@@ -59,6 +60,8 @@ def find_roots(dynamics: Dynamics, deadline: Deadline, partial: bool = False) ->
     With `partial`, what has been found when time runs out is returned as incomplete."""
     faces, complete = invariant_faces(dynamics)
     each = int(np.clip(160 // (faces.shape[1] + 2), 8, 48))
+    large = is_large(dynamics.model)
+    each = _FEW_STARTS if large else each
     points, at_once = np.empty((dynamics.count, 0)), max(_CELLS_AT_ONCE // dynamics.count**2, 1)
     # What keeps its sign is sought above zero as well, whether or not the text says that it does.
     kept = stay_nonnegative(dynamics.model, dynamics.params[:, None], np.ones((dynamics.count, 1)))
@@ -79,7 +82,7 @@ def find_roots(dynamics: Dynamics, deadline: Deadline, partial: bool = False) ->
         along[singular] = on_continuum(dynamics, roots[:, singular])
         sure = (hits[~along] >= _SURE).all() and (seed > 0 or len(hits) > 0)
         crowded = (~along).sum() > MOST_EQUILIBRIA or each * faces.shape[1] > _MOST_STARTS
-        if sure or hurried or crowded:
+        if sure or hurried or crowded or large:
             break
         each *= 2
     isolated = roots[:, ~along]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.core.characteristic import characteristic_roots
 from analysis.core.dynamics import EPSILON, Dynamics
 from analysis.core.spectrum import Complex, eigenvalues
 from analysis.equilibria.centre_manifold import CentreManifold, centre_manifold
@@ -28,6 +29,7 @@ from models.expr import (
 from models.model import Model
 
 _DOUBLE = 1e-7  # of the largest entry: rounding splits a double eigenvalue by its square root
+_DIGITS = 12  # to which the modulus of a delayed map's multiplier is known
 _ON_A_CORNER = 1e-12  # of its terms: a gap that only rounding keeps from zero
 
 
@@ -51,6 +53,11 @@ def spectrum_at(dynamics: Dynamics, x: Array) -> Equilibrium:
     jacobian, sizes = dynamics.reduced_jacobian(x)
     if not np.isfinite(sizes).all() or _on_a_corner(dynamics, x):
         return Equilibrium(x, np.empty(0, dtype=complex), np.empty(0), reason="not_smooth")
+    if dynamics.delayed is not None:
+        if (roots := characteristic_roots(dynamics, x)) is None:
+            return Equilibrium(x, np.empty(0, dtype=complex), np.empty(0), reason="many_roots")
+        growth = (np.abs(roots) - 1).round(_DIGITS) if dynamics.model.discrete else roots.real
+        return Equilibrium(x, roots, growth)
     values, errors = eigenvalues(jacobian, sizes)
     if not dynamics.model.discrete:
         return Equilibrium(x, values, values.real)
@@ -62,16 +69,18 @@ def spectrum_at(dynamics: Dynamics, x: Array) -> Equilibrium:
 def classify(dynamics: Dynamics, x: Array, continuum: bool = False) -> Equilibrium:
     found = replace(spectrum_at(dynamics, x), continuum=continuum)
     values, growth = found.eigenvalues, found.growth
-    if found.reason == "not_smooth":
+    if found.reason != "marginal":
         return found
     if growth.all():
         stability = "stable" if (growth < 0).all() else "unstable"
         kind = "spiral" if values.imag.any() else "node"
         kind = "saddle" if (growth < 0).any() and (growth > 0).any() else kind
+        if dynamics.delayed is not None:  # of endless roots, the one that lasts gives the look
+            kind = "spiral" if values[growth.argmax()].imag else "node"
         return replace(found, stability=stability, kind=kind, reason=stability)
     if (growth > 0).any():
         return replace(found, stability="unstable", reason="unstable")
-    return _marginal(dynamics, found)
+    return found if dynamics.delayed else _marginal(dynamics, found)
 
 
 def _marginal(dynamics: Dynamics, found: Equilibrium) -> Equilibrium:

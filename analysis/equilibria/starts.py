@@ -11,7 +11,7 @@ from analysis.equilibria.newton import Starts
 from analysis.equilibria.newton_rules import ROUNDING
 from models.arithmetic import TINY, Array, Mask
 from models.expr import names_in, walk
-from models.model import Model
+from models.model import Model, is_large
 
 MOST_FACES = 512
 _PERIODIC = frozenset({"sin", "cos", "tan", "mod", "floor", "ceil"})
@@ -39,6 +39,9 @@ def invariant_faces(dynamics: Dynamics) -> tuple[Mask, bool]:
     n = dynamics.count
     found: dict[bytes, Mask] = {}
     frontier = np.zeros((n, 1), dtype=bool)
+    if is_large(dynamics.model):  # only the empty face, the uninfected one and the whole
+        healthy = ~np.isin(dynamics.model.states, dynamics.model.infected)[:, None]
+        return reachable(dynamics, np.hstack([frontier, healthy, ~frontier])), False
     while frontier.size and len(found) <= MOST_FACES:
         frontier = reachable(dynamics, frontier)
         new = {face.tobytes(): face for face in frontier.T if face.tobytes() not in found}

@@ -15,7 +15,7 @@ from models.model import Coordinates
 from models.setting import Setting
 from solvers.carrying import follow_to
 from solvers.runtime.deadline import Deadline
-from solvers.simulate import HANDOVERS, simulate, solve_at
+from solvers.simulate import HANDOVERS, NO_RUN, simulate, solve_at
 from solvers.stepping.systems import FormulaSystem
 from solvers.tableaux import RK4
 from solvers.trajectory import Options, Trajectory
@@ -55,10 +55,8 @@ class Predictor:
         self.notices: tuple[Notice, ...] = ()
         self._last: Trajectory | None = None
 
-    def _setting(self, x: Array) -> Setting | MatrixSetting:
-        return with_values(
-            self.setting, {knob.key: v for knob, v in zip(self.free, x.tolist(), strict=True)}
-        )
+    def _changes(self, x: Array) -> dict[str, float]:
+        return {knob.key: value for knob, value in zip(self.free, x.tolist(), strict=True)}
 
     def _picked(self, run: Trajectory) -> Array:
         found = np.full(len(self.places), np.nan)
@@ -70,15 +68,17 @@ class Predictor:
     def __call__(self, x: Array) -> Array:
         """With error control; NaN where there is no solution."""
         self.deadline.check()
-        setting = self._setting(x)
         try:
+            setting = with_values(self.setting, self._changes(x))
             if setting.model.discrete:
                 self._last = simulate(setting, Options(int(self.grid[-1])))
             else:
                 method = "lsoda" if isinstance(setting, MatrixSetting) else "rk4"
                 self._last = solve_at(setting, Options(method=method), self.grid, self.deadline)
         except Refusal as refusal:
-            if refusal.code not in ("undefined_at_start", "empty_population"):
+            if refusal.code not in NO_RUN and not (refusal.field or "").startswith(
+                ("initial", "params")
+            ):
                 raise
             return np.full(len(self.places), np.nan)
         self.notices = tuple(
@@ -90,8 +90,17 @@ class Predictor:
         """With the sub-steps of the last call. That is several times quicker, and smooth in `x`. If
         RK4 could not solve that one, the long-run kernel runs once, with no second run to check
         it."""
-        setting, last = self._setting(x), self._last
-        if isinstance(setting, MatrixSetting) or last is None or setting.model.discrete:
+        setting, last = self.setting, self._last
+        if (
+            isinstance(setting, MatrixSetting)
+            or last is None
+            or setting.model.discrete
+            or setting.hybrid
+        ):
+            return self(x)
+        try:
+            setting = setting.changed(self._changes(x))
+        except Refusal:  # a formula puts an initial value out of its range
             return self(x)
         self.deadline.check()
         system, end = FormulaSystem(setting), float(self.grid[-1])

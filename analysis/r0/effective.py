@@ -18,6 +18,7 @@ from solvers.codegen.run_source import Formulas
 from solvers.layout import SUNK
 from solvers.trajectory import Trajectory
 
+_SAME_TIME = 1e-12  # an event's time and its row's may differ by so much rounding
 _MOST_POINTS = 2001  # of a curve: more than a plot has pixels, and each costs an eigenvalue problem
 
 
@@ -53,9 +54,17 @@ def effective_reproduction(dynamics: Dynamics, times: Array, counts: Array) -> A
 def reproduction_curve(setting: Setting, run: Trajectory) -> tuple[Array, Array, list[Notice]]:
     """The times and R(t) along a run, with a notice where it has gaps."""
     rows = np.unique(np.linspace(0, len(run.times) - 1, _MOST_POINTS).round().astype(int))
+    times, happened = run.times[rows], run.happened
+    if setting.model.delays or (happened and not happened.whole):
+        setting.demand_plain()
     with np.errstate(all="ignore"):
-        dynamics = Dynamics(setting)
-    values = effective_reproduction(dynamics, run.times[rows], run.record[: dynamics.count, rows])
+        dynamics = Dynamics(setting.plain)
+    if happened is not None:
+        every = np.column_stack([dynamics.params, happened.params])
+        dynamics.params = every[
+            :, np.searchsorted(happened.times, times * (1 + _SAME_TIME), "right")
+        ]
+    values = effective_reproduction(dynamics, times, run.record[: dynamics.count, rows])
     gaps = run.times[rows][np.isnan(values)]
     return (
         run.times[rows],

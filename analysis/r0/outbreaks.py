@@ -19,7 +19,7 @@ from models.calculus import derivatives
 from models.expr import TIME
 from models.model import Model
 from models.setting import Setting
-from models.structure.events import counted_hosts
+from models.structure.events import counted_hosts, events_of
 from solvers.long_run.follower import Follower
 from solvers.runtime.deadline import Deadline
 
@@ -45,7 +45,7 @@ def branching_extinction(setting: Setting) -> float | None:
     the classes that they came from. None where the infection does not branch, or rates change with
     time."""
     model = setting.model
-    if split_infections(model) is None or not model.autonomous:
+    if setting.hybrid or split_infections(model) is None or not model.autonomous:
         return None
     with np.errstate(all="ignore"):
         dynamics = Dynamics(replace(setting, model=_in_counts(model)))
@@ -68,10 +68,9 @@ def _events(setting: Setting, x: Array) -> tuple[Array, Array]:
     model = setting.model
     types = [model.states[index] for index in infected_indices(model)]
     values = {**setting.params, **dict(zip(model.states, x, strict=True)), TIME: 0.0}
-    changes = np.array(
-        [[(f.target == name) - (f.source == name) for name in types] for f in model.flows]
-    )
-    flows = [flow.rate for flow in model.flows]
+    reactions = events_of(model).reactions
+    changes = np.array([[one.changes.get(name, 0) for name in types] for one in reactions])
+    flows = [one.rate for one in reactions]
     rates = np.array(
         [[evaluate(slope, values) for slope in derivatives(flows, name)] for name in types]
     )
@@ -109,6 +108,7 @@ def minor_outbreak(setting: Setting, deadline: Deadline) -> float:
     """The new infections among the counted hosts by which the deterministic wave has spent itself,
     so that R(t) is nearly 1. A run that ended with fewer had susceptibles to spare. Infinite where
     no wave can start."""
+    setting = setting.plain
     model = setting.model
     if split_infections(model) is None:
         return np.inf

@@ -39,6 +39,7 @@ MeasureName = Literal[
 ]
 OF_A_RUN = ("final", "max", "min", "time_of_max", "curve")
 CATEGORIES = ("reached", "kind")
+_MOST_BITS = 52  # states: `reached` has a bit for each, in a float
 _MATRICES_AT_ONCE = 4096  # bounds the memory of a map of R0
 
 
@@ -61,7 +62,7 @@ class Outcome:
                 )
                 values, status = done.values, done.status
             elif self.measure == "r0":
-                values, status = _r0(self.setting, vary, deadline)
+                values, status = _r0(self.setting.plain, vary, deadline)
             else:
                 values, status = _of_limits(self, self.setting, vary, deadline)
         if self.measure == "curve":
@@ -84,8 +85,9 @@ def make_outcome(
         allowed = ("growth_rate", *OF_A_RUN)
     else:
         model = setting.model
-        allowed = (*OF_A_RUN, *("equilibrium", *CATEGORIES) * model.autonomous)
-        allowed += ("r0",) * bool(model.infected)
+        limits = ("equilibrium", *CATEGORIES[len(model.states) > _MOST_BITS :])
+        allowed = (*OF_A_RUN, *limits * (model.autonomous and not setting.hybrid))
+        allowed += ("r0",) * bool(model.infected and not model.delays)
     if column is not None and column not in columns:
         if column.lower() not in ("r0", "growth_rate"):
             raise unknown("unknown_column", "output", column, columns)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations, islice
 
-from models.model import Flow, Model
+from models.model import Model, Reaction
 from models.setting import Setting
 from models.structure.contagion import contagion_of
 from models.structure.hosts import hosts_of
@@ -21,11 +21,10 @@ _OUTNUMBERED = 1.25  # vectors are at least so many times their hosts; two sexes
 
 @dataclass(frozen=True)
 class Events:
-    """The flows that happen by chance, each with the counters that go up with it. A counter that
-    is `apart` matches no flow, and has events of its own."""
+    """What happens by chance, each with the counters that go up with it. A counter that is `apart`
+    matches no flow, and has events of its own."""
 
-    flows: tuple[Flow, ...]
-    counted_in: tuple[tuple[str, ...], ...]
+    reactions: tuple[Reaction, ...]
     apart: tuple[str, ...]
 
 
@@ -33,12 +32,22 @@ class Events:
 def events_of(model: Model) -> Events:
     """A counter goes with some flows if its rate is the sum of theirs."""
     (algebra, pieces), tallies = pieces_of(model), tallies_of(model)
-    moving = [flow for flow in model.flows if flow.target not in tallies]
-    rates = [_added(algebra.of(flow.rate)) for flow in moving]
-    counters: list[list[str]] = [[] for _ in moving]
+    every = model.reactions or tuple(
+        Reaction({x: by for x, by in ((flow.source, -1.0), (flow.target, 1.0)) if x}, flow.rate)
+        for flow in model.flows
+    )
+    counting = [one for one in every if len(one.changes) == 1 and one.changes.keys() <= tallies]
+    counting = [one for one in counting if [*one.changes.values()] == [1]]
+    moving = [one for one in every if not any(one is other for other in counting)]
+    rates = [_added(algebra.of(one.rate)) for one in moving]
+    changes = [{name: by for name, by in one.changes.items() if by} for one in moving]
     apart = []
     for name in (name for name in model.states if name in tallies):
-        wanted = [piece.term for piece in pieces[name]]
+        wanted = [term for one in counting if name in one.changes for term in algebra.of(one.rate)]
+        if not any(name in one.changes for one in every):
+            wanted = [piece.term for piece in pieces[name]]
+        if not wanted:
+            continue
         parts = set(map(algebra.state_part, wanted))
         alike = [
             k for k, rate in enumerate(rates) if rate and {*map(algebra.state_part, rate)} <= parts
@@ -46,9 +55,9 @@ def events_of(model: Model) -> Events:
         chosen = _adding_up_to(wanted, rates, alike)
         apart += [name] * (not chosen)
         for index in chosen:
-            counters[index].append(name)
-    own = [flow for flow in model.flows if flow.target in apart]
-    return Events((*moving, *own), (*map(tuple, counters), *[()] * len(own)), tuple(apart))
+            changes[index][name] = changes[index].get(name, 0.0) + 1
+    own = [one for one in counting if one.changes.keys() & apart]
+    return Events((*map(Reaction, changes, (one.rate for one in moving)), *own), tuple(apart))
 
 
 def _added(terms: Iterable[Term]) -> list[Term]:

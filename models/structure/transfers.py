@@ -32,10 +32,12 @@ class Transfers:
 
 
 def reached(links: frozenset[tuple[str, str]], states: frozenset[str]) -> frozenset[str]:
-    found, edge = frozenset[str](), states
-    while edge := frozenset(to for source, to in links if source in edge) - found:
+    found, edge, onward = set[str](), set(states), defaultdict(list)
+    for source, to in links:
+        onward[source].append(to)
+    while edge := {to for source in edge for to in onward[source]} - found:
         found |= edge
-    return found
+    return frozenset(found)
 
 
 @functools.lru_cache(maxsize=64)

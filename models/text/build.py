@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import functools
+import graphlib
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from models.arithmetic import evaluate
 from models.errors import Notice, Refusal, nearest
-from models.expr import TIME, Expr, names_in, negated, total
-from models.model import NONNEGATIVE, Coordinates, Definition, Flow, Model, NewInfections, Preset
-from models.quotas import MAX_NODES, MAX_STATES
+from models.expr import TIME, Expr, names_in, symbol, total
+from models.model import NONNEGATIVE, Coordinates, Model, NewInfections, Preset
+from models.quotas import MAX_STATES
 from models.structure.transfers import tallies_of
+from models.text.equations import equations_of, is_map
 from models.text.formulas import parse_formula
 from models.text.lines import Line
 from models.text.scope import Scope
 from models.text.statements import Assignment, Draft, read_statements
+from models.text.timing import undelayed
+from models.text.words import with_words
 
 DEFAULT_END = 20.0  # as in XPPAUT
 
@@ -47,10 +51,11 @@ def parse_with_formulas(source: str, formulas: Mapping[str, str]) -> tuple[Model
     _refuse_clashes(draft, states)
     params = {entry.name: _constant(entry) for entry in draft.params}
     taken = {*states, *params, *(entry.name for entry in draft.definitions)}
+    _add_totals(draft, states, taken)
     own_columns = [entry for entry in draft.derived if entry.name not in taken]
-    scope = Scope([*states, *params], [*draft.definitions, *own_columns])
-    model = _equations(source, draft, scope, states, params)
-    model = _declarations(model, draft, scope)
+    scope = Scope([*states, *params], [*draft.definitions, *own_columns], len(states))
+    model = equations_of(source, draft, scope, states, params)
+    model = with_words(_declarations(model, draft, scope), draft)
     outside = Line(0, "")
     extra = {
         name: scope.resolve(Assignment(name, parse_formula(text, outside), outside)).formula
@@ -64,7 +69,14 @@ def _states(draft: Draft) -> list[str]:
     with flows, in the order of `init`."""
     mentions = [(entry.line, entry.name) for entry in (*draft.rates, *draft.updates)]
     for flow in draft.flows:
-        mentions += [(flow.line, name) for name in (flow.source, flow.target) if name]
+        mentions += [(flow.line, name) for name, change in flow.changes.items() if change]
+    # What only takes part in a flow, or is only set by events, stands still in between.
+    others = {entry.name for entry in (*draft.params, *draft.definitions)}
+    others |= {name for _, name in mentions}
+    started = {entry.name for entry in draft.initial} - others
+    idle = [(flow.line, name) for flow in draft.flows for name in flow.changes]
+    idle += [(line, name) for event, line in draft.events for name, _ in event.changes]
+    mentions += [(line, name) for line, name in idle if name in started]
     states = list(dict.fromkeys(name for _, name in sorted(mentions, key=lambda m: m[0].number)))
     if not states:
         raise Refusal("no_equations", "source", 1)
@@ -80,7 +92,7 @@ def _states(draft: Draft) -> list[str]:
 
 
 def _refuse_clashes(draft: Draft, states: list[str]) -> None:
-    in_flows = {name: f.line for f in draft.flows for name in (f.source, f.target) if name}
+    in_flows = {name: f.line for f in draft.flows for name, by in f.changes.items() if by}
     declared = [*draft.params, *draft.definitions, *draft.rates, *draft.updates]
     names = [*in_flows.items(), *((entry.name, entry.line) for entry in declared)]
     columns = [(name, line) for name, line in names if name in states]
@@ -101,7 +113,7 @@ def _refuse_clashes(draft: Draft, states: list[str]) -> None:
 def _constant(entry: Assignment) -> float:
     scope = Scope([], [])
     formula = scope.resolve(entry).formula
-    if scope.undeclared or TIME in names_in(formula):
+    if scope.undeclared or TIME in names_in(formula) or undelayed(formula) is not formula:
         raise entry.line.refuse("needs_number", name=entry.name)
     value = float(evaluate(scope.expand(formula, entry.line), {}))
     if not math.isfinite(value):
@@ -109,75 +121,67 @@ def _constant(entry: Assignment) -> float:
     return value
 
 
-def _equations(
-    source: str, draft: Draft, scope: Scope, states: list[str], params: dict[str, float]
-) -> Model:
-    direct = {entry.name: scope.resolve(entry) for entry in (*draft.rates, *draft.updates)}
-    rates = [scope.resolve(Assignment("", flow.rate, flow.line)) for flow in draft.flows]
-    columns = [scope.resolve(entry) for entry in draft.derived]
-    draft.new = [scope.resolve(entry) for entry in draft.new]
-    scope.finish()
-    flows = tuple(
-        Flow(flow.source, flow.target, scope.expand(rate.formula, rate.line), rate.formula)
-        for flow, rate in zip(draft.flows, rates, strict=True)
-    )
-    written = {name: entry.formula for name, entry in direct.items()}
-    expanded = {name: scope.expand(entry.formula, entry.line) for name, entry in direct.items()}
-    for name in set(states) - set(direct):
-        written[name] = _balance(name, ((flow, flow.written) for flow in flows))
-        expanded[name] = _balance(name, ((flow, flow.rate) for flow in flows))
-    derived = {entry.name: scope.expand(entry.formula, entry.line) for entry in columns}
-    if sum(formula.size for formula in (*expanded.values(), *derived.values())) > MAX_NODES:
-        last = max((*direct.values(), *rates, *columns), key=lambda entry: entry.line.number)
-        raise last.line.refuse("too_many_nodes", limit=MAX_NODES)
-    defined = {entry.name for entry in draft.definitions}
-    shown = {**scope.definitions, **{c.name: c for c in columns if c.name not in defined}}
-    return Model(
-        source=source,
-        initial=dict.fromkeys(states, 0.0),
-        params=params,
-        equations=tuple(expanded[name] for name in states),
-        derived=derived,
-        written=tuple(written[name] for name in states),
-        written_derived=tuple(entry.formula for entry in columns),
-        definitions=tuple(
-            Definition(entry.name, entry.arguments, entry.formula)
-            for entry in sorted(shown.values(), key=lambda entry: entry.line.number)
-        ),
-        flows=flows,
-    )
+def _add_totals(draft: Draft, states: list[str], taken: set[str]) -> None:
+    """A name that has a state for each group stands for their sum, unless it is declared."""
+    taken = taken | {entry.name for entry in draft.derived} | {TIME}
+    for stem, family in draft.groups.families.items():
+        members = [symbol(name) for name in states if name in family]
+        if members and stem not in taken:
+            draft.derived.append(Assignment(stem, total(members), Line(0, "")))
 
 
-def _balance(state: str, rates: Iterable[tuple[Flow, Expr]]) -> Expr:
-    return total(
-        rate if flow.target == state else negated(rate)
-        for flow, rate in rates
-        if state in (flow.source, flow.target)
-    )
+def _starts(model: Model, draft: Draft, scope: Scope) -> tuple[dict[str, float], dict[str, Expr]]:
+    """Every initial value, and the formulas of those that use names."""
+    entries = {_state(model, scope, entry.name, entry.line): entry for entry in draft.initial}
+    formulas = {x: undelayed(scope.expand(one.formula, one.line)) for x, one in entries.items()}
+    uses = {name: sorted(names_in(formula) & formulas.keys()) for name, formula in formulas.items()}
+    try:
+        order = list(graphlib.TopologicalSorter(uses).static_order())
+    except graphlib.CycleError as error:
+        cycle = error.args[1][::-1]
+        raise entries[cycle[0]].line.refuse("circular", chain=" → ".join(cycle)) from None
+    values = {**model.params, **model.initial, TIME: 0.0}
+    for name in order:
+        values[name] = float(evaluate(formulas[name], values))
+        if not math.isfinite(values[name]):
+            raise entries[name].line.refuse("needs_number", name=name)
+    starts = {name: formulas[name] for name in order if names_in(formulas[name])}
+    return {name: values[name] for name in model.states}, starts
+
+
+def _state(model: Model, scope: Scope, name: str, line: Line) -> str:
+    found = scope.spelled(name, model.initial, line)
+    if found is None:
+        raise line.refuse("not_a_state", name=name, nearest=nearest(name, model.states))
+    return found
 
 
 def _declarations(model: Model, draft: Draft, scope: Scope) -> Model:
     def state(name: str, line: Line) -> str:
-        found = scope.spelled(name, model.states, line)
-        if found is None:
-            raise line.refuse("not_a_state", name=name, nearest=nearest(name, model.states))
-        return found
+        return _state(model, scope, name, line)
 
-    given = {state(entry.name, entry.line): _constant(entry) for entry in draft.initial}
-    counted = {name for flow in model.flows for name in (flow.source, flow.target) if name}
-    counted |= {state(name, line) for name, line in draft.nonnegative}
+    def every(entries: list[tuple[str, Line]]) -> list[str]:
+        """A subscripted name stands for all its groups."""
+        families = {x: own for x, own in draft.groups.families.items() if x not in model.initial}
+        return [state(x, line) for name, line in entries for x in families.get(name, [name])]
+
+    given, starts = _starts(model, draft, scope)
+    counted = {name for one in model.reactions for name in one.changes if name in model.initial}
+    counted |= set(every(draft.nonnegative))
     for entry in draft.initial:
         name = state(entry.name, entry.line)
         if name in counted and given[name] < 0:
             raise entry.line.refuse("below_range", name=name, value=given[name], low=0)
     coordinates = _coordinates(model, draft)
     counted = set(model.states) if coordinates == "shares" else counted
-    infected = tuple(dict.fromkeys(state(name, line) for name, line in draft.infected))
-    model = replace(model, infected=infected, discrete=_is_map(draft))
+    infected = tuple(dict.fromkeys(every(draft.infected)))
+    model = replace(model, infected=infected, discrete=is_map(draft))
     new = [replace(entry, name=state(entry.name, entry.line)) for entry in draft.new]
     return replace(
         model,
-        initial={**model.initial, **given},
+        initial=given,
+        starts=starts,
+        at_once=_at_once(draft),
         new=_new_infections(new, infected, scope),
         domains=dict.fromkeys(counted, NONNEGATIVE),
         groups=_groups(model, counted),
@@ -209,16 +213,15 @@ def _new_infections(
                 raise entry.line.refuse(
                     "declared_twice", name=entry.name, first=earlier.line.number
                 )
-    return {x.name: NewInfections(scope.expand(x.formula, x.line), x.formula) for x in entries}
+    return {
+        x.name: NewInfections(undelayed(scope.expand(x.formula, x.line)), x.formula)
+        for x in entries
+    }
 
 
-def _is_map(draft: Draft) -> bool:
-    method, line = draft.options.get("meth") or draft.options.get("method") or ("", None)
-    if line and method.lower().startswith("d") and method.lower() != "dopri":
-        if draft.flows:
-            raise line.refuse("mixed_time")
-        return True  # XPPAUT's `meth=discrete` reads x' as the next x
-    return bool(draft.updates)
+def _at_once(draft: Draft) -> str:
+    text = draft.options.get("events", ("",))[0].lower()
+    return text if text in ("together", "rechecked") else "in_turn"
 
 
 def _late_start(draft: Draft) -> list[Notice]:

@@ -6,8 +6,9 @@ import math
 import re
 from collections.abc import Callable
 
+from models.arithmetic import evaluate
 from models.errors import Refusal
-from models.expr import COMPARISONS, Expr, negated, number, symbol
+from models.expr import COMPARISONS, Expr, negated, number, symbol, walk
 from models.quotas import MAX_NESTING
 from models.text.lines import Line
 
@@ -20,23 +21,24 @@ _SYNONYMS = {"**": "^", "&&": "&", "||": "|"}
 _END = ""
 
 # XPPAUT's functions that need machinery we do not have, by the feature to name.
-_UNSUPPORTED_CALLS = {
-    "delay": "delays",
-    "del_shft": "delays",
-    "ran": "noise",
-    "normal": "noise",
-    "poisson": "noise",
-    "shift": "arrays",
-    "sum": "arrays",
-}
+_UNSUPPORTED_CALLS = dict.fromkeys(["ran", "normal", "poisson"], "noise")
 
 
 def parse_formula(text: str, line: Line) -> Expr:
     """The tree of `text`. Names are not looked up yet, and every call has the op `call`."""
-    return _Parser(text, line).whole()
+    return Parser(text, line).whole()
 
 
-class _Parser:
+def constant(formula: Expr, line: Line, name: str) -> float:
+    """The value of a formula of plain numbers, such as the end of a sum."""
+    if any(node.op in ("name", "call") for node in walk(formula)):
+        raise line.refuse("needs_number", name=name)
+    if not math.isfinite(value := float(evaluate(formula, {}))):
+        raise line.refuse("needs_number", name=name)
+    return value
+
+
+class Parser:
     def __init__(self, text: str, line: Line) -> None:
         self.tokens = [_SYNONYMS.get(token, token) for token in _TOKEN.findall(text)] + [_END]
         self.line = line
@@ -163,7 +165,7 @@ class _Parser:
         if before.lower() == "int" and token in "[{":
             return self.line.refuse("unsupported", feature="integrals", word=before)
         if token == "[" and after_value:
-            return self.line.refuse("unsupported", feature="arrays", word=f"{before}[…]")
+            return self.line.refuse("unknown_subscript", name=before)
         if token in "[]{}":
             return self.line.refuse("round_brackets_only", text=token)
         if not after_value:

@@ -26,6 +26,8 @@ _PLAIN = str.maketrans(
         "\u2260": "!=",
     }
 )
+RANGE = r"\[\s*(\d{1,9})\s*\.\.\s*(\d{1,9})\s*\]"
+BLOCK = re.compile(rf"%\s*{RANGE}")  # of XPPAUT's arrays; a lone % ends it
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 
 
@@ -49,7 +51,9 @@ def logical_lines(source: str) -> Iterator[Line]:
             first = number
         if text.startswith("#include"):
             raise Line(number, text).refuse("unsupported", feature="include", word="#include")
-        text = "" if text.startswith(('"', "%")) else text.partition("#")[0].rstrip()
+        is_block = text == "%" or BLOCK.fullmatch(text.partition("#")[0].rstrip())
+        is_comment = text.startswith(('"', "%")) and not is_block
+        text = "" if is_comment else text.partition("#")[0].rstrip()
         if text.endswith("\\"):
             pending += text[:-1] + " "
             continue

@@ -6,8 +6,9 @@ import graphlib
 import math
 from collections.abc import Iterable, Mapping
 
+from models.arithmetic import evaluate
 from models.errors import Notice, nearest
-from models.expr import FUNCTIONS, TIME, Expr, substitute, walk
+from models.expr import FUNCTIONS, TIME, Expr, names_in, substitute, walk
 from models.quotas import MAX_NESTING, MAX_NODES, MAX_TREE_DEPTH
 from models.text.lines import Line
 from models.text.statements import Assignment
@@ -17,16 +18,22 @@ _PI = Expr("num", name="pi", value=math.pi)
 
 # Calls can cost far more than the size of what they leave: f(x) = g(g(x)) with g(x) = x.
 _MAX_WORK = 5 * MAX_NODES
+_MOST_RESPELLED = 200  # undeclared names, after which no other spelling is sought
 
 
 class Scope:
     """The names of one model. `resolve` settles spelling; `expand` then removes definitions."""
 
-    def __init__(self, variables: Iterable[str], definitions: Iterable[Assignment]) -> None:
+    def __init__(
+        self, variables: Iterable[str], definitions: Iterable[Assignment], states: int = 0
+    ) -> None:
+        """The first `states` of the variables are those, and the rest parameters."""
+        variables = list(variables)
         entries = list(definitions)
         self.functions = {entry.name: len(entry.arguments) for entry in entries if entry.arguments}
         plain = [entry.name for entry in entries if not entry.arguments]
         self.variables = dict.fromkeys([*variables, *plain, TIME])
+        self._kinds = variables[:states], variables[states:], plain
         self.notices: dict[str, Notice] = {}
         self.undeclared: dict[str, Line] = {}
         self.definitions = {entry.name: self.resolve(entry) for entry in entries}
@@ -65,7 +72,7 @@ class Scope:
         if name in self.functions:
             raise entry.line.refuse("argument_count", name=name, count=self.functions[name], got=0)
         taken = None
-        if name not in self.undeclared:
+        if name not in self.undeclared and len(self.undeclared) < _MOST_RESPELLED:
             taken = self.spelled(name, entry.arguments, entry.line) or self.spelled(
                 name, self.variables, entry.line
             )
@@ -76,7 +83,11 @@ class Scope:
     def _call(self, name: str, args: tuple[Expr, ...], entry: Assignment) -> Expr:
         line = entry.line
         builtin = _FUNCTION_SYNONYMS.get(name.lower(), name.lower())
-        if name not in self.functions and builtin in FUNCTIONS:
+        if builtin in ("shift", "del_shft") and name not in {*self.functions, *self.variables}:
+            return self._shifted(builtin, args, line)
+        if name not in self.functions and builtin == "delay" and len(args) > 1:
+            count, node = 2, Expr(builtin, args)
+        elif name not in self.functions and builtin in FUNCTIONS:
             count, node = FUNCTIONS[builtin], Expr(builtin, args)
         elif own := self.spelled(name, self.functions, line):
             count, node = self.functions[own], Expr("call", args, name=own)
@@ -90,6 +101,20 @@ class Scope:
         if len(args) != count:
             raise line.refuse("argument_count", name=name, count=count, got=len(args))
         return node
+
+    def _shifted(self, word: str, args: tuple[Expr, ...], line: Line) -> Expr:
+        """XPPAUT's name that is declared so many places after another of its kind."""
+        count = 2 if word == "shift" else 3
+        if len(args) != count:
+            raise line.refuse("argument_count", name=word, count=count, got=len(args))
+        if names_in(args[1]) or any(node.op in ("call", "delay") for node in walk(args[1])):
+            raise line.refuse("unsupported", feature="moving_shift", word=word)
+        name, by = args[0].name, float(evaluate(args[1], {}))
+        kind = next((kind for kind in self._kinds if name in kind), [name])
+        if not 0 <= kind.index(name) + by < len(kind) or args[0].op != "name":
+            raise line.refuse("shift_too_far", name=name, value=by)
+        found = Expr("name", name=kind[kind.index(name) + int(by)])
+        return found if word == "shift" else Expr("delay", (found, args[2]))
 
     def finish(self) -> None:
         """Refuses undeclared names all at once, so that an editor can offer to declare them."""

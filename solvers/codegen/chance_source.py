@@ -9,7 +9,8 @@ from __future__ import annotations
 import functools
 from collections.abc import Sequence
 
-from models.model import Model
+from models.model import Model, Reaction
+from models.structure.conditions import conditions_of
 from models.structure.contagion import contagion_of
 from models.structure.events import events_of
 from solvers.codegen.emit import Emitter, indented
@@ -22,10 +23,11 @@ LEAP = 0.03  # the most that a leap lets pass through a state, as a part of what
 EXTRAS = ("infections", "now", "need", "fault")
 
 _FRAME = """\
-def kernel(params, state, times, count, at, first, second, size, out):
+def kernel(params, state, times, count, at, last, first, second, size, out):
 {load}
     used = 0
-    while at < count:
+    moved = 0
+    while at < last:
 {body}
         if arrived:
             now = times[at]
@@ -89,18 +91,32 @@ def _variable(model: Model, state: str) -> str:
     return f"y{model.states.index(state)}"
 
 
+def _taken(reaction: Reaction) -> list[tuple[str, float]]:
+    return [(name, -by) for name, by in reaction.changes.items() if by < 0]
+
+
+def _watch(emitter: Emitter, model: Model) -> list[str]:
+    """Stops as soon as a comparison in an event's condition has turned. Their signs follow the
+    parameters."""
+    values = emitter.formulas(conditions_of(model).gaps, "now", state_names(model))
+    tests = (
+        f"where({gap} > 0.0, 1.0, where({gap} < 0.0, -1.0, 0.0)) != params[{len(model.params) + k}]"
+        for k, gap in enumerate(values)
+    )
+    lines = [*emitter.take(), f"if moved > 0 and ({' or '.join(tests)}):", "    break", "moved = 1"]
+    return lines if values else []
+
+
 def _rates(emitter: Emitter, model: Model) -> list[str]:
     """r0, r1…: nobody leaves an empty state. A rate that is negative or undefined stops the run."""
-    values = emitter.formulas(
-        [flow.rate for flow in events_of(model).flows], "t", state_names(model)
-    )
+    reactions = events_of(model).reactions
+    values = emitter.formulas([one.rate for one in reactions], "t", state_names(model))
     lines = emitter.take()
-    for index, (flow, value) in enumerate(zip(events_of(model).flows, values, strict=True)):
-        open_ = (
-            f"where({_variable(model, flow.source)} > 0.5, {value}, 0.0)" if flow.source else value
-        )
+    for index, (one, value) in enumerate(zip(reactions, values, strict=True)):
+        for name, needed in _taken(one):
+            value = f"where({_variable(model, name)} > {needed - 0.5}, {value}, 0.0)"
         lines += [
-            f"r{index} = {open_}",
+            f"r{index} = {value}",
             f"if not 0.0 <= r{index} < 1e300:",
             f"    fault = {index + 1}.0",
             "    break",
@@ -110,17 +126,15 @@ def _rates(emitter: Emitter, model: Model) -> list[str]:
 
 def _moves(emitter: Emitter, index: int, hosts: tuple[str, ...]) -> list[str]:
     """What `k` events of a flow do. Whoever joins the infected `hosts` from outside is a case."""
-    model, events = emitter.model, events_of(emitter.model)
-    flow = events.flows[index]
-    lines = [f"{_variable(model, flow.source)} -= k"] if flow.source else []
-    gaining = filter(None, (flow.target, *events.counted_in[index]))
-    lines += [f"{_variable(model, name)} += k" for name in gaining]
-    infects = flow.target in hosts and flow.source not in contagion_of(model).infected
-    return lines + ["infections += k"] * infects
+    model, changes = emitter.model.plain, events_of(emitter.model.plain).reactions[index].changes
+    lines = [f"{_variable(model, name)} += {by!r} * k" for name, by in changes.items()]
+    infected = contagion_of(model).infected if hosts else ()
+    cases = sum(by for x, by in changes.items() if x in (hosts if by > 0 else infected))
+    return lines + [f"infections += {cases!r} * k"] * (cases > 0)
 
 
 def _gillespie(emitter: Emitter, model: Model, hosts: tuple[str, ...]) -> str:
-    last = len(events_of(model).flows) - 1
+    last = len(events_of(model).reactions) - 1
     sums = ["s0 = r0", *(f"s{k} = s{k - 1} + r{k}" for k in range(1, last + 1))]
     choice = []
     for k in range(last + 1):
@@ -139,32 +153,31 @@ def _leap(emitter: Emitter, model: Model, hosts: tuple[str, ...]) -> str:
     takes more than its source holds, so no count turns negative."""
     rates, pace, halfway = _rates(emitter, model), ["pace = 0.0"], []
     for name, y in zip(model.states, state_names(model), strict=True):
-        signs = [
-            (k, "+" if flow.target == name else "-")
-            for k, flow in enumerate(events_of(model).flows)
-            if name in (flow.source, flow.target)
-        ]
-        turnover = " + ".join(f"r{k}" for k, _ in signs) or "0.0"
+        every = enumerate(events_of(model).reactions)
+        signs = [(k, one.changes[name]) for k, one in every if name in one.changes]
+        turnover = " + ".join(f"{abs(by)!r} * r{k}" for k, by in signs) or "0.0"
         pace += [
             f"own = ({turnover}) / where({y} > 1.0, {y}, 1.0)",
             "pace = where(own > pace, own, pace)",
         ]
         halfway.append(
-            f"m{y} = {y} + 0.5 * h * (0.0 {' '.join(f'{sign} r{k}' for k, sign in signs)})"
+            f"m{y} = {y} + 0.5 * h * (0.0 {' '.join(f'+ {by!r} * r{k}' for k, by in signs)})"
         )
     middle = emitter.formulas(
-        [flow.rate for flow in events_of(model).flows], "t", [f"m{y}" for y in state_names(model)]
+        [flow.rate for flow in events_of(model).reactions],
+        "t",
+        [f"m{y}" for y in state_names(model)],
     )
     halfway += emitter.take()
     events = []
-    for index, (flow, rate) in enumerate(zip(events_of(model).flows, middle, strict=True)):
+    for index, (flow, rate) in enumerate(zip(events_of(model).reactions, middle, strict=True)):
         # A state at zero has only a fraction of an individual halfway, which must start nothing.
         events.append(
             _EVENTS.format(rate=f"where(r{index} > 0.0, {rate}, 0.0)" if model.autonomous else rate)
         )
-        if flow.source:
-            source = _variable(model, flow.source)
-            events.append(f"k = where(k < {source}, k, {source})")
+        for name, needed in _taken(flow):
+            most = f"floor({_variable(model, name)} / {needed!r})"
+            events.append(f"k = where(k < {most}, k, {most})")
         events += _moves(emitter, index, hosts)
     parts: dict[str, Sequence[str]] = {
         "rates": rates,
@@ -173,7 +186,7 @@ def _leap(emitter: Emitter, model: Model, hosts: tuple[str, ...]) -> str:
         "events": events,
     }
     return _LEAP.format(
-        flows=len(events_of(model).flows),
+        flows=len(events_of(model).reactions),
         leap=LEAP,
         **{key: "\n".join(lines) for key, lines in parts.items()},
     )
@@ -186,8 +199,9 @@ def chance_kernel(
     """The kernel, and roughly the operations in one event or leap. It counts the cases among
     `hosts`."""
     emitter, states = Emitter(model), state_names(model)
-    body = (_gillespie if exact else _leap)(
-        emitter, model, model.infected if hosts is None else hosts
+    body = _watch(emitter, model)
+    body += (_gillespie if exact else _leap)(
+        emitter, model.plain, model.infected if hosts is None else hosts
     ).splitlines()
     kept = list(enumerate([*states, *EXTRAS]))
     source = _FRAME.format(
@@ -196,4 +210,4 @@ def chance_kernel(
         record=indented([f"out[{i} * count + at] = {y}" for i, y in enumerate(states)], 3),
         store=indented([f"state[{i}] = {name}" for i, name in kept], 1),
     )
-    return Kernel(source, "aaaiiaaia", eager=True), len(body)
+    return Kernel(source, "aaaiiiaaia", eager=True), len(body)

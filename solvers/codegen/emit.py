@@ -33,7 +33,8 @@ class Emitter:
         self._lines: list[str] = []
         self._depths: dict[str, int] = {}  # how many operations lie behind each variable
         # Gathering beta/N out of beta*S*I/N changes the last bit, which floor(x*3/10) would show.
-        nodes = walk(*model.equations, *model.derived.values())
+        changes = (formula for event in model.events for _, formula in event.changes)
+        nodes = walk(*model.equations, *model.derived.values(), *changes)
         self._regroup = not model.discrete and not any(node.op in JUMPS for node in nodes)
 
     def take(self) -> list[str]:
@@ -63,9 +64,17 @@ class Emitter:
         # `real` lets the NumPy path divide one literal by another without raising.
         return self.line(f"real({float(value)!r})")
 
-    def formulas(self, roots: Sequence[Expr], time: str, states: Sequence[str]) -> list[str]:
-        """The variables that hold `roots`, given those that hold the time and the states."""
+    def formulas(
+        self,
+        roots: Sequence[Expr],
+        time: str,
+        states: Sequence[str],
+        others: Mapping[str, str] = {},
+    ) -> list[str]:
+        """The variables that hold `roots`, given those for the time, the states and any
+        `others`."""
         names = {**self._params, TIME: time, **dict(zip(self.model.states, states, strict=True))}
+        names |= others
         done: dict[Expr, str] = {}
         for node in walk(*roots):
             if node.op not in ("neg", "inv"):  # sums subtract and products divide instead

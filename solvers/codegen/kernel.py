@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import ast
+import functools
 import inspect
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from types import ModuleType
 from typing import Any
@@ -35,12 +36,13 @@ _FLOAT_FUNCTIONS: Mapping[str, Callable[..., Any]] = {
     "abs": abs,
     "where": lambda test, yes, no: yes if test else no,
     "real": float,
+    "over": lambda top, bottom: top / bottom if bottom else math.nan,
 }
 
 
 def load_function(source: str, names: Mapping[str, Any]) -> Callable[..., Any]:
-    """Runs generated source, which sees `names`, `range` and nothing else."""
-    scope = {"__builtins__": {"range": range}, **names}
+    """Runs generated source, which sees `names`, four built-in functions and nothing else."""
+    scope = {"__builtins__": {"range": range, "int": int, "min": min, "max": max}, **names}
     exec(compile(source, "<kernel>", "exec"), scope)
     function: Callable[..., Any] = scope[ENTRY]
     return function
@@ -67,7 +69,9 @@ class Kernel:
 
     @cached_property
     def on_numpy(self) -> Callable[..., Any]:
-        return load_function(self.source, {**NUMPY_FUNCTIONS, "real": np.float64, "LANES": 1})
+        return load_function(
+            self.source, {**NUMPY_FUNCTIONS, "real": np.float64, "over": np.divide, "LANES": 1}
+        )
 
     def order(self) -> None:
         if (self._job is None or self._job.dropped) and self._lines <= _MOST_LINES_COMPILED:
@@ -105,8 +109,10 @@ class Kernel:
         return code
 
 
-def kernel_of_modules(modules: Sequence[ModuleType], signature: str) -> Kernel:
-    """A kernel written out as modules, which serves every model: their numbers and functions."""
+@functools.cache
+def source_of_modules(modules: tuple[ModuleType, ...]) -> str:
+    """Of a kernel that is written out as modules, to serve every model: their numbers and
+    functions."""
     constants, functions = dict[str, object](), list[str]()
     for module in modules:
         numbers = {k: v for k, v in vars(module).items() if type(v) in (int, float)}
@@ -115,4 +121,4 @@ def kernel_of_modules(modules: Sequence[ModuleType], signature: str) -> Kernel:
         nodes = ast.parse(inspect.getsource(module)).body
         functions += [ast.unparse(node) for node in nodes if isinstance(node, ast.FunctionDef)]
     lines = [f"{name} = {value!r}" for name, value in constants.items()]
-    return Kernel("\n".join([*lines, *functions]), signature, eager=True)
+    return "\n".join([*lines, *functions])

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.arithmetic import Array, Codes, Indices, Mask
-from models.setting import Setting
+from models.setting import Setting, tied_values
 from solvers.carrying import carried_lanes, revived
 from solvers.codegen.lane_source import lane_kernel
 from solvers.ensembles.escape import escapes
@@ -85,6 +85,9 @@ def run_ensemble(
 def lane_values(setting: Setting, vary: Mapping[str, Array]) -> tuple[Array, Array]:
     """The parameters [parameter, lane] and the initial states [state, lane]."""
     count = len(next(iter(vary.values())))
+    if tied := [name for name in setting.tied if name not in vary]:
+        known = {**setting.params, **setting.initial, **vary}
+        vary = {**vary, **tied_values(setting.model, tied, known)}
 
     def table(own: Mapping[str, float]) -> Array:
         rows = [np.broadcast_to(vary.get(name, value), count) for name, value in own.items()]
@@ -96,6 +99,7 @@ def lane_values(setting: Setting, vary: Mapping[str, Array]) -> tuple[Array, Arr
 def lane_setting(setting: Setting, params: Array, start: Array) -> Setting:
     return replace(
         setting,
+        tied=(),
         params=dict(zip(setting.params, params.tolist(), strict=True)),
         initial=dict(zip(setting.initial, start.tolist(), strict=True)),
     )
@@ -118,6 +122,7 @@ class _Runner:
         deadline: Deadline,
     ) -> None:
         self.setting, self.options, self.model = setting, options, setting.model
+        self.vary = vary
         self.params, self.start = lane_values(setting, vary)
         count = self.start.shape[1]
         self.steps = table_steps(setting, options)
@@ -153,7 +158,10 @@ class _Runner:
 
     def run(self) -> Ensemble:
         pending = np.arange(self.start.shape[1])
-        if self.model.discrete or not (self.options.method == "lsoda" or indicators(self.model)):
+        together = self.model.discrete or not (
+            self.options.method == "lsoda" or indicators(self.model)
+        )
+        if together and not self.setting.hybrid:
             pending = np.union1d(self._together(pending), self._lost())
         for lane in pending:
             self._alone(int(lane))
@@ -272,7 +280,7 @@ class _Runner:
 
     def _alone(self, lane: int) -> None:
         self.task.deadline.check()
-        setting = lane_setting(self.setting, self.params[:, lane], self.start[:, lane])
+        setting = self.setting.changed({name: float(own[lane]) for name, own in self.vary.items()})
         column = self.task.lanes.layout.columns[self.task.column]
         options = replace(self.options, steps=self.steps)
         run, value = measure_alone(setting, options, column, self.task.measure, self.task.deadline)
@@ -288,6 +296,6 @@ def status_of(run: Trajectory | None, options: Options) -> Status:
         return Status.DIVERGED
     if run.error_estimate is None or run.error_estimate > TOLERANCE:
         return Status.INACCURATE
-    if any(notice.code == "underflow" for notice in run.notices):
+    if any(notice.code in ("underflow", "peak_unsure") for notice in run.notices):
         return Status.INACCURATE
     return Status.OK if run.method in (options.method, "map") else Status.STIFF

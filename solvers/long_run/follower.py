@@ -12,7 +12,7 @@ from models.arithmetic import Array, Indices, Mask
 from models.expr import Expr
 from models.model import Model
 from models.structure.signs import stay_nonnegative
-from solvers.codegen.kernel import Kernel, kernel_of_modules
+from solvers.codegen.kernel import Kernel, source_of_modules
 from solvers.long_run import linear, march, memory, step, wide
 from solvers.long_run.tape import tape_of
 from solvers.runtime.background import CORES, in_background
@@ -27,7 +27,7 @@ _GENERATION = 1 / 18  # of the cost of a flow's step
 
 @functools.cache
 def long_run_kernel() -> Kernel:
-    return kernel_of_modules((memory, wide, linear, step, march), "naiiaaaaaaa")
+    return Kernel(source_of_modules((memory, wide, linear, step, march)), "naiiaaaaaaa", eager=True)
 
 
 def _interpreted(*arguments: Any) -> int:

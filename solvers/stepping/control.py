@@ -10,16 +10,13 @@ import numpy as np
 from models.arithmetic import Array
 from models.errors import Notice
 from solvers.layout import TOLERANCE
-from solvers.stepping.systems import System
+from solvers.stepping.systems import OPERATION_BUDGET as OPERATION_BUDGET
+from solvers.stepping.systems import Marcher
 from solvers.tableaux import Tableau
 from solvers.trajectory import Trajectory
 
 # Step doubling gives an estimate and not a bound, so it must clear the tolerance by this much.
 ACCEPTED = TOLERANCE / 4
-
-# A tenth or two of a second, interpreted. The compiled path keeps to the same count, so that a
-# setting gives the same table whether or not the compiler has finished.
-OPERATION_BUDGET = 10_000_000
 
 FEWEST_STEPS = 100  # with fewer, two wrong runs agree by chance too easily
 
@@ -39,7 +36,7 @@ def substep_ladder(steps: int, nested: bool) -> Iterator[int]:
         substeps = 2 * substeps + (not nested)
 
 
-def _with_stops(system: System, times: Array) -> Array:
+def _with_stops(system: Marcher, times: Array) -> Array:
     """`times`, the switches, and those knots that lie closer together than the times do."""
     t_end = float(times[-1])
     switches, knots = system.switches(t_end), system.knots(t_end)
@@ -49,14 +46,19 @@ def _with_stops(system: System, times: Array) -> Array:
     return np.union1d(times, np.append(switches, knots)) if len(switches) or len(knots) else times
 
 
-def _marched(system: System, tableau: Tableau, times: Array, stops: Array, substeps: int) -> Array:
+def _marched(system: Marcher, tableau: Tableau, times: Array, stops: Array, substeps: int) -> Array:
     record = system.march(tableau, stops, substeps)
     if stops is times:
         return record
-    return record[:, np.searchsorted(stops, times[times <= stops[record.shape[1] - 1]])]
+    return record[
+        :,
+        np.searchsorted(stops, times[times <= stops[max(record.shape[1], 1) - 1]])[
+            : record.shape[1]
+        ],
+    ]
 
 
-def refine(system: System, tableau: Tableau, times: Array) -> Trajectory:
+def refine(system: Marcher, tableau: Tableau, times: Array) -> Trajectory:
     """Halves the step until the estimate is accepted or the budget is spent. The caller tells
     which by `error_estimate`."""
     steps = len(times) - 1
@@ -69,22 +71,23 @@ def refine(system: System, tableau: Tableau, times: Array) -> Trajectory:
     for rung, substeps in enumerate(substep_ladder(steps, system.nested)):
         fine = _marched(system, tableau, times, knots, substeps)
         error = math.inf
-        if coarse is not None and fine.shape[1] == len(times) == stride * (coarse.shape[1] - 1) + 1:
+        whole = fine.shape[1] == len(times) or system.halted is not None
+        if coarse is not None and whole and fine.shape[1] == stride * (coarse.shape[1] - 1) + 1:
             error = per_gap * system.layout.gap(fine, coarse, stride)
         spent += substeps * cost
-        if error <= ACCEPTED or (rung > 0 and spent + 2 * substeps * cost > OPERATION_BUDGET):
+        if error <= ACCEPTED or (rung > 0 and spent + 2 * substeps * cost > system.budget):
             break
         coarse, stride = fine, 1
     return _trajectory(system, tableau, times, fine, substeps, error)
 
 
-def textbook(system: System, tableau: Tableau, times: Array, substeps: int) -> Trajectory:
+def textbook(system: Marcher, tableau: Tableau, times: Array, substeps: int) -> Trajectory:
     """Exactly the method asked for, with its error estimated from a finer run that does not step
     over a pulse."""
-    record = system.march(tableau, times, substeps)
     ladder = substep_ladder(len(times) - 1, system.nested)
     more = next(rung for rung in ladder if rung >= 2 * substeps)
     finer = _marched(system, tableau, times, _with_stops(system, times), more)
+    record = system.march(tableau, times, substeps)
     error = math.inf
     if record.shape == finer.shape and record.shape[1] == len(times):
         per_gap = 1 + error_per_gap(tableau, system.smooth, more / substeps)
@@ -93,12 +96,12 @@ def textbook(system: System, tableau: Tableau, times: Array, substeps: int) -> T
 
 
 def _trajectory(
-    system: System, tableau: Tableau, times: Array, record: Array, substeps: int, error: float
+    system: Marcher, tableau: Tableau, times: Array, record: Array, substeps: int, error: float
 ) -> Trajectory:
     reached = record.shape[1]
     notices = []
     if reached < len(times):
-        notices.append(Notice("overflow", {"time": float(times[reached])}))
+        notices.append(system.halted or Notice("overflow", {"time": float(times[reached])}))
     elif not math.isfinite(error):
         notices.append(Notice("error_unknown"))
     elif error > TOLERANCE / 2:

@@ -17,7 +17,7 @@ from models.model import Model
 from models.setting import Setting
 from solvers.layout import TOLERANCE, Layout
 from solvers.runtime.deadline import Deadline
-from solvers.stepping.systems import FormulaSystem, iterate_matrix, matrix_layout
+from solvers.stepping.systems import FormulaSystem, Marcher, iterate_matrix, matrix_layout
 from solvers.tableaux import EULER
 from solvers.trajectory import Trajectory
 
@@ -27,16 +27,24 @@ _ROUNDING = 4e-16  # two units in the last place
 def rounding_nudge(model: Model) -> float:
     """A factor on the initial state that shows whether rounding matters, as it does in chaos.
     A map that counts or compares gets none, since it may well be exact."""
-    return 1.0 if any(node.op in JUMPS for node in walk(*model.equations)) else 1 - 2.0**-51
+    nodes = walk(*model.equations, *(event.when for event in model.events if event.when))
+    return 1.0 if any(node.op in JUMPS for node in nodes) else 1 - 2.0**-51
 
 
 def iterate_map(setting: Setting, generations: int, compiled: bool | None) -> Trajectory:
-    times = np.arange(generations + 1.0)
     system = FormulaSystem(setting, compiled)
-    record = system.march(EULER, times, 1)  # a map's kernel has no use for the tableau
+    return iterate_system(system, setting.model, np.arange(generations + 1.0))
+
+
+def iterate_system(system: Marcher, model: Model, times: Array) -> Trajectory:
+    start = system.start.copy()
+    system.start *= rounding_nudge(model)
+    nudged = system.march(EULER, times, 1)  # a map's kernel has no use for the tableau
+    system.start[:] = start
+    record = system.march(EULER, times, 1)
     result = _trajectory(system.layout, times, record)
-    system.start = system.start * rounding_nudge(setting.model)
-    nudged = system.march(EULER, times, 1)
+    if system.halted:
+        return replace(result, notices=(system.halted,))
     if not result.complete:
         return result
     error = system.layout.gap(record, nudged) if nudged.shape == record.shape else math.inf

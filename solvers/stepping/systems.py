@@ -9,6 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from models.arithmetic import Array
+from models.errors import Notice
 from models.expr import JUMPS, KINKS, Expr, names_in, walk
 from models.matrix import MatrixSetting
 from models.model import Model
@@ -21,16 +22,22 @@ from solvers.stepping.pulses import NO_KNOTS, find_knots
 from solvers.stepping.switches import NO_SWITCHES, find_switches
 from solvers.tableaux import Tableau
 
+# A tenth or two of a second, interpreted. The compiled path keeps to the same count, so that a
+# setting gives the same table whether or not the compiler has finished.
+OPERATION_BUDGET = 10_000_000
+
 Field = Callable[[float, Array], Sequence[float] | Array]
 
 
-class System(Protocol):
+class Marcher(Protocol):
     """Records are arrays [row of `layout`, time], cut short where the state stops being finite."""
 
     layout: Layout
     start: Array
     nested: bool  # see `may_nest`
     smooth: bool  # whether a method can be trusted to reach its order
+    halted: Notice | None  # why the last march was cut short, if not by overflow
+    budget: int  # the operations that refining may take
 
     def operations(self, tableau: Tableau) -> int:
         """The work of one step."""
@@ -38,17 +45,21 @@ class System(Protocol):
     def march(self, tableau: Tableau, times: Array, substeps: int) -> Array:
         """The record at `times`, with `substeps` equal steps between each and the next."""
 
-    def field(self) -> Field:
-        """The right-hand side, for LSODA."""
-
-    def record(self, times: Array, states: Array) -> Array:
-        """The record of given states [state, time]."""
-
     def switches(self, t_end: float) -> Array:
         """Times [switch, 2] just before and just after each break in time of the field."""
 
     def knots(self, t_end: float) -> Array:
         """Times that close in on each smooth pulse, and that no step may pass."""
+
+
+class System(Marcher, Protocol):
+    """One that LSODA can solve too."""
+
+    def field(self) -> Field:
+        """The right-hand side, for LSODA."""
+
+    def record(self, times: Array, states: Array) -> Array:
+        """The record of given states [state, time]."""
 
 
 @functools.lru_cache(maxsize=256)
@@ -73,7 +84,11 @@ def may_nest(model: Model) -> bool:
 class FormulaSystem:
     """`compiled` forces a path, for tests and benchmarks; None takes the quickest."""
 
+    halted: Notice | None = None
+    budget = OPERATION_BUDGET
+
     def __init__(self, setting: Setting, compiled: bool | None = None) -> None:
+        setting.demand_plain()
         self.setting = setting
         self.model = setting.model
         self.compiled = compiled
@@ -144,6 +159,8 @@ def matrix_layout(setting: MatrixSetting) -> Layout:
 class LinearSystem:
     """P' = L·P. A Runge–Kutta step is then a matrix: the step taken from the identity."""
 
+    halted: Notice | None = None
+    budget = OPERATION_BUDGET
     nested = True
     smooth = True
 

@@ -31,8 +31,8 @@ def pairs(values: Complex) -> Array:
 
 def report_json(entry: CatalogEntry, report: Report, language: str, formulas: bool) -> Json:
     """With `formulas`, R0's formula is included, which takes a second the first time."""
-    model, found = report.dynamics.model, report.reproduction
-    values = report.dynamics.setting.params
+    start = report.origin or report
+    model, found, values = report.dynamics.model, start.reproduction, start.dynamics.setting.params
     thresholds = {
         name: float(evaluate(item.formula, values)) for name, item in entry.thresholds.items()
     }
@@ -48,6 +48,8 @@ def report_json(entry: CatalogEntry, report: Report, language: str, formulas: bo
         "outcome": report.fate.outcome,
         "decided": report.fate.ending != Ending.UNDECIDED,
         "trough_log10": report.fate.trough and report.fate.trough / np.log(10),
+        "after_events": report.origin
+        and {"time": report.since, "r0": report.reproduction and report.reproduction.value},
         "counters": report.fate.counters,
         "conserved": [_total_latex(report, law) for law in report.dynamics.laws],
         "sentence": model_verdict(entry, report, language),
@@ -64,7 +66,7 @@ def report_json(entry: CatalogEntry, report: Report, language: str, formulas: bo
         }
         for name, item in entry.thresholds.items()
     ]
-    return content | {"threshold_details": details, "next_generation": _next_generation(report)}
+    return content | {"threshold_details": details, "next_generation": _next_generation(start)}
 
 
 def _equilibrium(report: Report, point: Equilibrium, language: str) -> Json:

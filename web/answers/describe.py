@@ -6,11 +6,13 @@ import math
 from typing import Any
 
 from models.catalog import CatalogEntry, Plot, Slider
+from models.interventions import held_constant
 from models.latex import latex, name_latex, typeset
 from models.matrix import POPULATION_SIZE, make_matrix_setting
-from models.model import FRACTION, NONNEGATIVE, POSITIVE, Domain, MatrixModel, Model
+from models.model import FRACTION, NONNEGATIVE, POSITIVE, Domain, Grid, MatrixModel, Model
 from models.setting import make_setting
 from models.structure.contagion import likely_infected
+from models.text.writing import text_of
 from web.figures.style import colours
 from web.wording import say, warnings_json
 
@@ -61,14 +63,19 @@ def _names(entry: CatalogEntry, model: Model, language: str) -> Json:
 
     def column(name: str) -> Json:
         described = _quantity(entry, name, model.initial.get(name), model.domain(name), language)
-        return described | {"colour": painted[name]}
+        formula = model.starts.get(name)
+        return described | {"colour": painted[name], "formula": formula and text_of(formula)}
 
     return {
         "source": model.source,
         "coordinates": model.coordinates,
         "infected": model.infected,
-        "likely_infected": likely_infected(model) if entry.id is None else [],
+        "likely_infected": likely_infected(model.plain) if entry.id is None else [],
         "autonomous": model.autonomous,
+        "events": len(model.events),
+        "delays": model.delays is not None,
+        "held_constant": sorted(held_constant(model)),
+        "grids": [_grid(entry, grid, language) for grid in model.words.grids],
         "params": [
             _quantity(entry, name, value, model.domain(name), language)
             for name, value in model.params.items()
@@ -83,6 +90,15 @@ def _names(entry: CatalogEntry, model: Model, language: str) -> Json:
     }
 
 
+def _grid(entry: CatalogEntry, grid: Grid, language: str) -> Json:
+    rows, columns = (
+        [entry.members.get(member, {}).get(language, member) for member in members]
+        for members in (grid.rows, grid.columns)
+    )
+    words = _quantity(entry, grid.name, None, NONNEGATIVE, language)
+    return words | {"rows": rows, "columns": columns, "cells": grid.cells}
+
+
 def _matrix_names(entry: CatalogEntry, model: MatrixModel, language: str) -> Json:
     """Each vital rate stands for a list, and the one state for every class."""
     rates = {"fecundity": NONNEGATIVE, "survival": FRACTION, "stay": FRACTION}
@@ -93,6 +109,10 @@ def _matrix_names(entry: CatalogEntry, model: MatrixModel, language: str) -> Jso
         "infected": [],
         "likely_infected": [],
         "autonomous": True,
+        "events": 0,
+        "delays": False,
+        "held_constant": [],
+        "grids": [],
         "params": [_quantity(entry, name, None, domains[name], language) for name in domains],
         "states": [_quantity(entry, model.letter, None, NONNEGATIVE, language)],
         "derived": [_quantity(entry, name, None, NONNEGATIVE, language) for name in derived],
@@ -131,15 +151,24 @@ def _slider_round(value: float, domain: Domain) -> Slider:
 def _preset(entry: CatalogEntry, name: str, language: str) -> Json:
     model = entry.model
     initial: object
+    tied: tuple[str, ...] = ()
     if isinstance(model, MatrixModel):
         matrix = make_matrix_setting(model, name)
         params, initial, t_end = matrix.params, matrix.start, matrix.t_end
     else:
         setting = make_setting(model, name)
         params, initial, t_end = setting.params, setting.initial, setting.t_end
+        tied = setting.tied
     title = entry.preset_titles.get(name, {}).get(language)
     title = title or (say("labels", "default_preset", language) if name == "default" else name)
-    return {"id": name, "title": title, "params": params, "initial": initial, "t_end": t_end}
+    values = {"params": params, "initial": initial, "t_end": t_end, "tied": tied}
+    return {"id": name, "title": title, **values}
+
+
+def _plot_title(name: str, language: str) -> str:
+    if name.endswith("[]"):
+        return say("labels", "plot_by_group", language, name=name[:-2])
+    return say("labels", f"plot_{name}", language)
 
 
 def _plot(entry: CatalogEntry, name: str, plot: Plot, language: str) -> Json:
@@ -152,7 +181,7 @@ def _plot(entry: CatalogEntry, name: str, plot: Plot, language: str) -> Json:
         )
     return {
         "id": name,
-        "title": plot.title.get(language) or say("labels", f"plot_{name}", language),
+        "title": plot.title.get(language) or _plot_title(name, language),
         "kind": plot.kind,
         "x": plot.x,
         "coordinates": plot.coordinates,

@@ -20,6 +20,7 @@ from models.model import MatrixModel
 from models.structure.contagion import contagion_of
 from web.wording import format_number, messages
 
+_NO_EQUILIBRIA = ("events_go_on", "events_undecided", "delays_not_analysed")
 _MOST_NAMED = 4
 _ONE = 1e-11  # nearer to 1 than this, an eigenvalue differs from it by rounding alone
 _LEVEL = 1e-13  # as much, for a total's rate of growth beside zero
@@ -50,6 +51,10 @@ def _amounts(
     entry: CatalogEntry, report: Report, point: Equilibrium, names: list[str], lang: str
 ) -> str:
     state, shares = report.dynamics.named(point.x), report.dynamics.model.coordinates == "shares"
+    for stem, family in report.dynamics.model.words.families.items():
+        if len(names) > _MOST_NAMED and {*family} <= {*names} and stem not in state:
+            state[stem] = sum(state[name] for name in family)
+            names = [*dict.fromkeys(stem if name in family else name for name in names)]
     parts = []
     for name in names[:_MOST_NAMED]:
         amount = _percent(state[name], lang) if shares else format_number(state[name], lang, 4)
@@ -71,8 +76,17 @@ def model_verdict(entry: CatalogEntry, report: Report, language: str) -> str:
     else:
         words = _rest(entry, report, fate.limit, language)
     named = any(words.startswith(f"{name} ") for name in report.dynamics.model.states)
+    start = report.origin.reproduction if report.origin else None
+    first = start.value if start else None
+    if any(notice.code == "after_events" for notice in report.notices):
+        if r0 is not None and not math.isclose(r0, first or 0, rel_tol=_ONE):
+            words = f"{beside_one('R0', r0, language)}: {words}"
+        time = format_number(report.since, language, 4)
+        words, named = _say("after_events", language, time=time, words=words), False
     opening = words if named else words[0].upper() + words[1:]
-    if r0 is not None:
+    if report.origin is not None and first is not None:
+        opening = _say("at_first", language, value=beside_one("R0", first, language), rest=opening)
+    elif r0 is not None and report.origin is None:
         opening = f"{beside_one('R0', r0, language)}: {words}"
     return ". ".join([opening, *_asides(report, language)]) + "."
 
@@ -84,7 +98,12 @@ def _asides(report: Report, language: str) -> Iterator[str]:
     r0, effective = (found.value, found.effective) if found else (None, None)
     differ = r0 is not None and effective is not None and _side(r0) * _side(effective) < 0
     differ &= (effective or 0) > 1 or (fate.limit is not None and fate.limit.continuum)
-    if differ and effective is not None and report.dynamics.start[infected].any():
+    if (
+        differ
+        and effective is not None
+        and not report.origin
+        and report.dynamics.start[infected].any()
+    ):
         yield _say("at_the_start", language, value=beside_one("R", effective, language))
     if (
         fate.trough is not None
@@ -116,7 +135,9 @@ def _unsettled(entry: CatalogEntry, report: Report, r0: float | None, language: 
         return _say("collapses", language, name=name, time=format_number(time, language, 4))
     if fate.escape is not None and fate.escape[1] < 0:
         return _say("falls", language, name=fate.escape[0])
-    if key == "timed" and r0 is not None:
+    if key == "timed" and (why := [x.code for x in report.notices if x.code in _NO_EQUILIBRIA]):
+        key = why[0]
+    elif key == "timed" and r0 is not None:
         key = "frozen"
     elif key == "empties" and not _is_population(entry, report):
         key = "vanishes"
@@ -147,6 +168,10 @@ def _infection(
         return _say(key, lang, amounts=_amounts(entry, report, point, sick, lang))
     split = report.reproduction.split if report.reproduction else None
     seeded = report.reproduction is not None and report.reproduction.at is None
+    if report.origin is not None:
+        start = {
+            x: value or report.origin.dynamics.setting.initial[x] for x, value in start.items()
+        }
     if not seeded and not any(
         start[name] for name in (split.infected if split else model.infected)
     ):

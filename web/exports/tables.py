@@ -8,12 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from models.arithmetic import Array
+from models.interventions import numbers_of
 from models.model import Coordinates, Model
+from models.setting import Setting
 from solvers.simulate import table_steps
 from solvers.trajectory import Trajectory
 from web.answers.describe import title_of
 from web.exports.sheets import Sheet, SheetCell
 from web.figures.style import quantity_of
+from web.figures.timeline import intervention_text
 from web.requests.runs import Run, checked_coordinates
 from web.requests.schemas import GivenTable
 from web.wording import say, warnings_json
@@ -96,6 +99,11 @@ def model_sheet(run: Run, facts: Mapping[str, SheetCell], notes: Iterable[str], 
             quantity = quantity_of(entry, name)
             words = (quantity.label.get(lang), quantity.unit.get(lang))
             rows += [(label, number, *words) for label, number in _flattened(name, value)]
+    if isinstance(run.setting, Setting) and (acts := run.setting.interventions):
+        rows += [(), (word("interventions"),)]
+        for one in acts:
+            numbers = ((key.partition(".")[2], value) for key, value, _ in numbers_of([one]))
+            rows += [(key, value, intervention_text(one, lang)) for key, value in numbers]
     if isinstance(entry.model, Model):
         rows += [(), (word("equations"),), *((line,) for line in entry.model.source.splitlines())]
     if entry.credit:

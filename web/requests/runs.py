@@ -40,10 +40,13 @@ def make_run(asked: RunRequest) -> Run:
     entry = entry_of(asked)
     model = entry.model
     given = (asked.preset, asked.params, asked.initial, asked.t_end)
+    acts = [one.model_dump(by_alias=True, exclude_none=True) for one in asked.interventions]
+    if acts and isinstance(model, MatrixModel):
+        raise Refusal("needs_equations", "interventions", name=entry.id)
     setting = (
         make_matrix_setting(model, *given)
         if isinstance(model, MatrixModel)
-        else make_setting(model, *given)
+        else make_setting(model, *given, acts)
     )
     if not SHORTEST_TIME <= setting.t_end <= LONGEST_TIME:
         limits = {"low": SHORTEST_TIME, "high": LONGEST_TIME}
@@ -52,7 +55,7 @@ def make_run(asked: RunRequest) -> Run:
     if model.discrete and asked.steps and asked.t_end and asked.steps != asked.t_end:
         notices.append(Notice("end_ignored", {"steps": asked.steps}))
     if isinstance(setting, Setting):
-        notices += mismatched_totals(setting)
+        notices += mismatched_totals(setting.plain)
     options = Options(asked.steps, asked.method, asked.substeps)
     return Run(entry, asked.preset or next(iter(model.presets)), setting, options, tuple(notices))
 

@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 
 from models.errors import Refusal, unknown
 from models.model import SIGNED
-from models.quotas import MAX_STEPS, MAX_TOTAL_STEPS
+from models.quotas import MAX_INTERVENTIONS, MAX_STEPS, MAX_TOTAL_STEPS
 from models.values import checked_number
 
 SHORTEST_TIME, LONGEST_TIME = 1e-100, 1e100  # so that t_end·steps and t_end/steps stay finite
@@ -48,6 +48,19 @@ class Worded(Schema):
     lang: Literal["es", "en"] | None = None
 
 
+class GivenIntervention(Schema):
+    """`from`, `to`, `name` and `factor`, for a parameter; or `at`, `move`, `into` and `share`."""
+
+    start: Annotated[Number | None, Field(alias="from")] = None
+    to: Number | None = None
+    name: str | None = None
+    factor: Number | None = None
+    at: Number | None = None
+    move: str | None = None
+    into: str | None = None
+    share: Number | None = None
+
+
 class RunRequest(Worded):
     """A model, by id or as text, and the values that replace its preset's."""
 
@@ -61,6 +74,7 @@ class RunRequest(Worded):
     method: Literal["rk4", "heun", "euler", "lsoda"] = "rk4"
     substeps: Annotated[int | Literal["auto"], BeforeValidator(_substeps)] = "auto"
     coordinates: Literal["counts", "shares"] | None = None
+    interventions: Annotated[list[GivenIntervention], Field(max_length=MAX_INTERVENTIONS)] = []
 
 
 class TablePage(Schema):
@@ -92,7 +106,7 @@ class GivenTable(Schema):
 
 
 class ExportRequest(RunRequest):
-    format: Literal["csv", "csv_es", "xlsx", "python"] = "csv"
+    format: Literal["csv", "csv_es", "xlsx", "python", "sbml"] = "csv"
     table: GivenTable | None = None
     pins: Annotated[list[RunRequest], Field(max_length=6)] = []
 

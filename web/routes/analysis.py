@@ -36,7 +36,7 @@ def analysis() -> Response:
             content["figures"] = demography_figures(run.entry, found, lang)
         return answer(content)
     report = analyse(run.setting)
-    report = replace(report, notices=(*mismatched_totals(run.setting), *report.notices))
+    report = replace(report, notices=(*mismatched_totals(run.setting.plain), *report.notices))
     content = report_json(run.entry, report, lang, formulas=asked.detail != "brief")
     if asked.detail == "figures":
         spectra = [
@@ -69,6 +69,7 @@ def _axes(report: Report, asked: PhaseRequest) -> list[int]:
 def phase() -> Response:
     asked = read_body(PhaseRequest)
     run, lang = make_run(asked), language()
+    equations_of(run).demand_plain()
     report = analyse(equations_of(run))
     result, states = run_in_analysed_coordinates(report, run.options)
     with np.errstate(all="ignore"):

@@ -1,4 +1,4 @@
-"""The user's own data: reading it, and fitting a model to it."""
+"""The user's own files: reading models and data, and fitting the one to the other."""
 
 from __future__ import annotations
 
@@ -8,8 +8,10 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from analysis.fits.fitting import Fitter
 from analysis.fits.prediction import Predictor
 from models.errors import Refusal
+from models.formats.opening import opened
 from models.quotas import MAX_UPLOAD_BYTES
 from solvers.runtime.deadline import Deadline
+from web.reading.cells import decoded
 from web.reading.table import Reading, read_table
 from web.requests.exchange import answer, language, prefer_language, read_body
 from web.requests.fit_request import FitRequest, free_knobs, observations
@@ -20,8 +22,8 @@ from web.wording import warnings_json
 blueprint = Blueprint("data", __name__)
 
 
-@blueprint.post("/datos")
-def data() -> Response:
+def _upload() -> tuple[bytes, dict[str, str]]:
+    """The file, as the body or in a form, and the options that came with it."""
     options = request.args.to_dict()
     if request.mimetype == "multipart/form-data":
         options |= request.form.to_dict()
@@ -34,6 +36,19 @@ def data() -> Response:
         raise RequestEntityTooLarge
     if not content.strip():
         raise Refusal("empty_file", "file")
+    return content, options
+
+
+@blueprint.post("/importar")
+def model_file() -> Response:
+    found = opened(decoded(_upload()[0])[0])
+    warnings = warnings_json(found.notices, language())
+    return answer({"source": found.source, "names": found.names, "warnings": warnings})
+
+
+@blueprint.post("/datos")
+def data() -> Response:
+    content, options = _upload()
     table = read_table(
         content, validated(Reading, {key: value or None for key, value in options.items()})
     )

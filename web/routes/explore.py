@@ -144,6 +144,8 @@ def _diagram_json(diagram: Diagram) -> dict[str, Any]:
 def bifurcation() -> Response:
     asked, deadline = read_body(BifurcationRequest), Deadline()
     setting, (item,) = equations_of(make_run(asked)), asked.vary
+    if setting.interventions or setting.model.events:
+        raise Refusal("not_with_events", "model")
     knob = find_knob(setting, item.name, "vary.0.name", initial=False)
     checked_range(knob, item.name, item.low, item.high, "vary.0")
     diagram = bifurcations(setting, item.name, item.low, item.high, deadline)
@@ -154,7 +156,10 @@ def bifurcation() -> Response:
         for point in branch.points
     )
     notices = list(diagram.notices)
-    if asked.cycles and setting.model.discrete:
+    if setting.model.delays:
+        notices += [Notice("no_cycles_with_delays")] * bool(content["may_cycle"])
+        content["may_cycle"] = False
+    elif asked.cycles and setting.model.discrete:
         at, late = orbit_diagram(setting, item.name, item.low, item.high, deadline)
         content["orbits"] = {"at": at, "states": late}
     elif asked.cycles:
@@ -171,7 +176,9 @@ def bifurcation() -> Response:
 @blueprint.post("/variedad")
 def manifold() -> Response:
     asked, deadline = read_body(ManifoldRequest), Deadline()
-    report = analyse(equations_of(make_run(asked)), deadline)
+    setting = equations_of(make_run(asked))
+    setting.demand_plain()
+    report = analyse(setting, deadline)
     scale = None if asked.scale == "auto" else asked.scale
     found = unstable_manifold(report, asked.equilibrium, asked.order, scale, deadline)
     dynamics, states = report.dynamics, report.dynamics.model.states

@@ -8,12 +8,15 @@ import numpy as np
 import orjson
 from flask import Blueprint, Response, request
 
+from analysis.effects import summary_of, watched_column
 from analysis.phase.lyapunov import lyapunov_values
 from analysis.r0.effective import reproduction_curve
 from models.errors import Refusal, unknown
 from models.model import Coordinates
+from models.setting import Setting
+from solvers.runtime.deadline import Deadline
 from solvers.trajectory import Trajectory
-from web.exports.script import python_script
+from web.exports.script import python_script, sbml_file
 from web.exports.sheets import attachment, download
 from web.exports.tables import given_sheets, run_sheets, table_rows, with_pins
 from web.figures.embed import div_string
@@ -26,8 +29,10 @@ from web.figures.run import (
     reproduction_figure,
     run_figure,
 )
+from web.figures.style import Figure
+from web.figures.timeline import with_baseline, with_marks
 from web.requests.exchange import answer, dumps, is_form, language, read_body
-from web.requests.runs import checked_coordinates, equations_of, make_run
+from web.requests.runs import Run, checked_coordinates, equations_of, make_run
 from web.requests.schemas import ExportRequest, PlotRequest, RunRequest, TablePage
 from web.routes import original_form
 from web.wording import warnings_json
@@ -70,6 +75,28 @@ def _page(result: Trajectory, coordinates: Coordinates, asked: TablePage) -> dic
     }
 
 
+def _figure(view: View, run: Run, result: Trajectory) -> tuple[Figure, Trajectory]:
+    """The figure, and the run with any warning that it adds."""
+    if view.plot.kind == "reproduction":
+        times, values, notices = reproduction_curve(equations_of(run), result)
+        result = replace(result, notices=(*result.notices, *notices))
+        return reproduction_figure(view, times, values), result
+    if view.plot.formula is None:
+        return run_figure(view, result), result
+    values = lyapunov_values(equations_of(run), view.plot.formula, result)
+    return lyapunov_figure(view, result.times, values), result
+
+
+def _compared(view: View, run: Run, setting: Setting, figure: Figure) -> tuple[Figure, object]:
+    """With the run as it would be without interventions, and the difference that they make."""
+    bare, deadline = replace(setting, interventions=()), Deadline()
+    other = replace(run, setting=bare)
+    figure = with_baseline(figure, _figure(view, other, other.solve())[0], view.language)
+    column = watched_column(setting) or (*view.plot.y, *setting.model.states)[0]
+    after, before = (summary_of(one, run.options, column, deadline) for one in (setting, bare))
+    return figure, after and before and {"column": column, "with": after, "without": before}
+
+
 @blueprint.post("/grafica")
 def plot() -> Response:
     if is_form():
@@ -83,16 +110,16 @@ def plot() -> Response:
     for name in set(asked.extra) - set(result.columns):
         raise unknown("unknown_column", "extra", name, result.columns)
     view = View(run.entry, chosen, coordinates, asked.log, language(), tuple(asked.extra))
-    if chosen.kind == "reproduction":
-        times, values, notices = reproduction_curve(equations_of(run), result)
-        result = replace(result, notices=(*result.notices, *notices))
-        figure = reproduction_figure(view, times, values)
-    elif chosen.formula is None:
-        figure = run_figure(view, result)
-    else:
-        values = lyapunov_values(equations_of(run), chosen.formula, result)
-        figure = lyapunov_figure(view, result.times, values)
-    content = {"coordinates": coordinates, **_how(result)}
+    figure, result = _figure(view, run, result)
+    content: dict[str, object] = {"coordinates": coordinates}
+    if isinstance(setting := run.setting, Setting):
+        if setting.interventions:
+            figure, content["effect"] = _compared(view, run, setting, figure)
+        if setting.hybrid and chosen.x == "t":
+            figure = with_marks(figure, setting, result, language())
+        if setting.tied:
+            content["tied"] = {name: setting.initial[name] for name in setting.tied}
+    content |= _how(result)
     if asked.page is not None:
         content["page"] = _page(result, coordinates, asked.page)
     if asked.output == "frame":
@@ -109,6 +136,8 @@ def export() -> Response:
     name = f"dinapob-{run.entry.id or 'model'}"
     if asked.format == "python":
         return attachment(python_script(run, language()).encode(), name, "py", "text/x-python")
+    if asked.format == "sbml":
+        return attachment(sbml_file(run, language()).encode(), name, "xml", "application/sbml+xml")
     if asked.table is not None:
         return download(
             given_sheets(run, asked.table, language()), asked.format, f"{name}-{asked.table.name}"

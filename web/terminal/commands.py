@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import functools
 import io
 import json
@@ -11,16 +12,18 @@ import os
 import re
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from flask import Flask
 
 from models.catalog import catalog
-from models.errors import Refusal
+from models.errors import Notice, Refusal
+from models.formats.opening import Opened, is_xml, opened_to_run
 from models.model import MatrixModel
 from models.quotas import MAX_UPLOAD_BYTES
-from web.exports.script import python_script
+from web.exports.script import python_script, sbml_file
 from web.exports.sheets import file_bytes
 from web.exports.tables import run_sheets
 from web.reading.cells import decoded
@@ -30,6 +33,7 @@ from web.serving.server import DEFAULT_PORT, ready_for_a_class, serve
 from web.terminal.scenario import scenario_request
 from web.wording import LANGUAGES, refusal_message, say, warnings_json
 
+_BY_SUFFIX = {".xlsx": "xlsx", ".py": "python", ".xml": "sbml", ".sbml": "sbml"}
 OK, FAILED, REFUSED, DOUBTFUL = 0, 1, 2, 3
 
 
@@ -67,6 +71,16 @@ def _parser(language: str) -> argparse.ArgumentParser:
         command.add_argument(
             "--set", action="append", default=[], metavar="NAME=VALUE", help=words("set")
         )
+        command.add_argument(
+            "--scale",
+            action="append",
+            default=[],
+            metavar="NAME,FACTOR,FROM[,TO]",
+            help=words("scale"),
+        )
+        command.add_argument(
+            "--move", action="append", default=[], metavar="STATE,INTO,SHARE,AT", help=words("move")
+        )
         command.add_argument("--t-end", type=float)
         command.add_argument("--steps", type=int)
         command.add_argument("--method")
@@ -76,7 +90,7 @@ def _parser(language: str) -> argparse.ArgumentParser:
         command.add_argument("--shares", action="store_const", const="shares", dest="coordinates")
         command.add_argument("--out", type=Path, help=words("out"))
         command.add_argument(
-            "--format", choices=("csv", "csv_es", "xlsx", "python"), help=words("format")
+            "--format", choices=("csv", "csv_es", "xlsx", "python", "sbml"), help=words("format")
         )
     return parser
 
@@ -117,13 +131,13 @@ def _list(language: str) -> int:
 
 def _write(given: argparse.Namespace) -> int:
     run = _run(given)
-    by_name = (
-        {".xlsx": "xlsx", ".py": "python"}.get(given.out.suffix.lower()) if given.out else None
-    )
+    by_name = _BY_SUFFIX.get(given.out.suffix.lower()) if given.out else None
     file_format = given.format or by_name or ("python" if given.command == "export" else "csv")
-    warnings = []
-    if file_format == "python":
-        content = python_script(run, given.lang).encode()
+    warnings = warnings_json(
+        [x for x in run.notices if x.code.startswith(("ode_", "sbml_"))], given.lang
+    )
+    if file_format in ("python", "sbml"):
+        content = (sbml_file if file_format == "sbml" else python_script)(run, given.lang).encode()
     else:
         result = run.solve()
         sheets = run_sheets(run, result, checked_coordinates(result, given.coordinates), given.lang)
@@ -142,13 +156,21 @@ def _write(given: argparse.Namespace) -> int:
 
 
 def _run(given: argparse.Namespace) -> Run:
-    body = _base_request(given.model)
+    body, notices = _base_request(given.model)
     if given.preset is not None:  # it takes the place of a saved scenario's values
-        body = {key: body[key] for key in ("model", "source", "method", "substeps") if key in body}
+        body = {
+            key: body[key]
+            for key in ("model", "source", "method", "substeps", "interventions")
+            if key in body
+        }
     if given.t_end is not None and "t_end" not in body:
         body.pop("steps", None)  # in discrete time, the saved end
     keys = ("preset", "t_end", "steps", "method", "substeps", "coordinates")
     body |= {key: getattr(given, key) for key in keys if getattr(given, key) is not None}
+    acts = [_intervention(text, ("name", "factor", "from", "to")) for text in given.scale]
+    acts += [_intervention(text, ("move", "into", "share", "at")) for text in given.move]
+    if acts and isinstance(saved := body.get("interventions") or [], list):
+        body["interventions"] = [*saved, *acts]
     model = entry_of(validated(RunRequest, body)).model
     for assignment in given.set:
         name, value = _assignment(assignment)
@@ -158,17 +180,33 @@ def _run(given: argparse.Namespace) -> Run:
             body["initial"] = {**(body.get("initial") or {}), name.removesuffix("(0)"): value}
         else:
             body["params"] = {**(body.get("params") or {}), name: value}
-    return make_run(validated(RunRequest, body))
+    run = make_run(validated(RunRequest, body))
+    return replace(run, notices=(*notices, *run.notices))
 
 
-def _base_request(name: str) -> dict[str, Any]:
-    """A catalogue id, a file of model text, or a scenario saved from the page."""
+def _intervention(text: str, keys: Sequence[str]) -> dict[str, object]:
+    parts = [part.strip() for part in text.split(",")]
+    given = {key: part for key, part in zip(keys, parts, strict=False) if part}
+    if len(parts) <= len(keys):
+        with contextlib.suppress(ValueError):
+            return {
+                x: part if x in ("name", "move", "into") else float(part)
+                for x, part in given.items()
+            }
+    raise Refusal("bad_option_list", "interventions", text=text, names=[x.upper() for x in keys])
+
+
+def _base_request(name: str) -> tuple[dict[str, Any], tuple[Notice, ...]]:
+    """A catalogue id; or a file of model text, of XPPAUT, of SBML, or a scenario from the page."""
     path = Path(name)
     if name in catalog() or not (path.suffix or path.exists() or len(path.parts) > 1):
-        return {"model": name}
+        return {"model": name}, ()
     with path.open("rb") as file:
         text = decoded(file.read(4 * MAX_UPLOAD_BYTES))[0]
-    return scenario_request(text) if text.lstrip().startswith("{") else {"source": text}
+    if text.lstrip().startswith("{"):
+        return scenario_request(text), ()
+    found = opened_to_run(text) if is_xml(text) or path.suffix.lower() == ".ode" else Opened(text)
+    return {"source": found.source}, found.notices
 
 
 def _assignment(text: str) -> tuple[str, object]:

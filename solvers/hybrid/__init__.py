@@ -1,0 +1,1 @@
+"""Runs with events, interventions or delays."""
