@@ -258,11 +258,12 @@ class _Writer:
                 ways.add("together" if one.early else "in_turn")
             if self._needs(one.test) & others:
                 ways.add("kept" if one.persistent else "rechecked")
-        if {"together", "in_turn"} <= ways or ("rechecked" in ways and ways & {"kept", "together"}):
-            if not all(_is_timed(one) for one in triggers) or len(
-                {one.test.args[1].value for one in triggers}
-            ) < len(triggers):
-                raise unsupported("mixed_events", triggers[0].name)
+        mixed = {"together", "in_turn"} <= ways or (
+            "rechecked" in ways and ways & {"kept", "together"}
+        )
+        apart = len({one.test.args[1].value for one in triggers if _is_timed(one)}) == len(triggers)
+        if mixed and not apart:
+            raise unsupported("mixed_events", triggers[0].name)
         return [
             *map(self._event, triggers),
             *(f"@ events={x}" for x in ways & {"together", "rechecked"}),

@@ -67,6 +67,8 @@ class _Translator:
         self.is_map = any(
             re.search(r"^@.*\bmeth\w*\s*=\s*(0|d(?!op))|\(t\+1\)", x, re.I) for x in texts
         )
+        starts = (re.search(rf"^@.*\bt0\s*=\s*({_PLAIN.pattern})", x, re.I) for x in texts)
+        self.start = next((float(found[1]) for found in starts if found), 0.0)
         self.last: list[str] = []  # lines to add at the end
 
     def _changed(self, line: Line, text: str) -> None:
@@ -132,6 +134,10 @@ class _Translator:
         text = head[0] + (formulas := regrouped(plain, line))
         if formulas != plain:
             self._changed(line, line.text)
+        if self.start:  # our time starts at 0, so the formulas get theirs
+            left, mark, right = text.partition("=") if not head[0] else ("", "", text)
+            if "t" not in _WORD.findall(left) or _STATE.match(text):
+                text = left + mark + re.sub(r"(?<![\w.])t(?!\w)", f"(t + {self.start!r})", right)
         if len(_MOD.findall(text)) > len(_SAFE_MOD.findall(text)):
             text = _MOD.sub("xpp_mod", text)
             self.last += _XPP_MOD * (_XPP_MOD[0] not in self.last)

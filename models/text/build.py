@@ -77,7 +77,7 @@ def _states(draft: Draft) -> list[str]:
     idle = [(flow.line, name) for flow in draft.flows for name in flow.changes]
     idle += [(line, name) for event, line in draft.events for name, _ in event.changes]
     mentions += [(line, name) for line, name in idle if name in started]
-    states = list(dict.fromkeys(name for _, name in sorted(mentions, key=lambda m: m[0].number)))
+    states = list(dict.fromkeys(name for _, name in sorted(mentions, key=lambda m: m[0].place)))
     if not states:
         raise Refusal("no_equations", "source", 1)
     if len(states) > MAX_STATES:

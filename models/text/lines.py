@@ -35,6 +35,7 @@ _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 class Line:
     number: int
     text: str
+    place: int = 0  # among the statements, once arrays and groups are written out
 
     def refuse(self, code: str, /, **values: object) -> Refusal:
         return Refusal(code, "source", self.number, **values)

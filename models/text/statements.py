@@ -91,8 +91,9 @@ _SET = re.compile(r"([\w-]+)\s*\{(.*)\}")
 
 def read_statements(source: str) -> Draft:
     draft = Draft()
-    for line in without_arrays(draft.groups.written_out(logical_lines(source)), Allowance()):
-        _read_line(draft, line)
+    lines = without_arrays(draft.groups.written_out(logical_lines(source)), Allowance())
+    for place, line in enumerate(lines):
+        _read_line(draft, Line(line.number, line.text, place))
     return draft
 
 
@@ -183,13 +184,13 @@ def _read_keyword_line(draft: Draft, line: Line) -> None:
         raise line.refuse("bad_flow")
     if re.match(r"(at|every|when|g|global)\s", line.text, re.I):
         raise line.refuse("bad_event")
-    if array := re.search(r"(?<!\w)(\w+)\s*\[", line.text):
-        raise line.refuse("unknown_subscript", name=array[1])
     found = _KEYWORD_LINE.fullmatch(line.text)
     word, rest = (found[1].lower(), found[2]) if found else ("", "")
     word = "export" if re.match(r"export\s*\{", line.text, re.I) else word
     if word in _UNSUPPORTED:
         raise line.refuse("unsupported", feature=_UNSUPPORTED[word], word=word)
+    if array := re.search(r"(?<!\w)(\w+)\s*\[", line.text):
+        raise line.refuse("unknown_subscript", name=array[1])
     kind = _KEYWORDS.get(word)
     if kind in ("params", "initial", "derived", "new", "before"):
         getattr(draft, kind).extend(_entries(rest, line, bare_names=kind == "derived"))

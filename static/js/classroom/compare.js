@@ -18,11 +18,12 @@ let figures = new Map();
  * Every single value of a run, by name.
  * @param {Snapshot} snapshot
  */
-function flattened({ values: { params, initial, t_end }, solver }) {
+function flattened({ values: { params, initial, t_end, interventions }, solver }) {
   /** @type {(name: string, value: any) => [string, any][]} */
   const leaves = (name, value) => (Array.isArray(value) ? value.flatMap((item, at) => leaves(`${name}[${at + 1}]`, item)) : [[name, value]]);
   const starts = Object.entries(initial).map(([name, value], at) => [`${Array.isArray(initial) ? state.model.states[0].name + (at + 1) : name}(0)`, value]);
-  const named = [...Object.entries(params), ...starts, ["t", t_end], ...Object.entries(solver).map(([key, value]) => [say(key), value])];
+  const acts = interventions.flatMap((one, at) => Object.entries(one).map(([key, value]) => [`${say(`act_${key}`)} (${at + 1})`, value]));
+  const named = [...Object.entries(params), ...acts, ...starts, ["t", t_end], ...Object.entries(solver).map(([key, value]) => [say(key), value])];
   return new Map(named.flatMap(([name, value]) => leaves(name, value)));
 }
 
@@ -31,7 +32,7 @@ function differences(pin) {
   const now = flattened(state);
   const changed = [...flattened(pin)].filter(([name, value]) => now.get(name) !== value);
   const sameShape = now.size === flattened(pin).size;
-  return changed.map(([name, value]) => `${name} = ${typeof value === "number" ? shown(value, 4) : value}`).join("; ") || say(sameShape ? "same_as_now" : "other_shape");
+  return changed.map(([name, value]) => `${name} = ${typeof value === "number" ? shown(value, 4) : value}`).join("; ") || say(sameShape ? "same_as_now" : state.model.kind === "matrix" ? "other_shape" : "fewer_interventions");
 }
 
 /** @type {import("../views/plot.js").Overlay} */
@@ -44,7 +45,7 @@ const pinOverlay = {
       const key = JSON.stringify(body);
       // A pin that has no such plot, such as a Lyapunov function below the threshold, is left out.
       figures.set(key, earlier.get(key) ?? (await askFrame(body).catch(() => null)));
-      const curves = /** @type {any[]} */ (figures.get(key)?.figure.data ?? []).filter(({ line }) => line);
+      const curves = /** @type {any[]} */ (figures.get(key)?.figure.data ?? []).filter(({ line, legendgroup }) => line && legendgroup !== "without");
       const name = plain(say("pin_n", { n: index + 1 }));
       const shared = { name, meta: undefined, legendgroup: name, opacity: 0.5, hoverinfo: "skip" };
       data.push(...curves.map((curve, at) => ({ ...curve, ...shared, uid: `pin${index}-${at}`, showlegend: at === 0, line: { ...curve.line, width: 2, dash: DASHES[index] } })));

@@ -44,7 +44,7 @@ async function savePage() {
   if (library === null) return tell(say("no_server"));
   const { data, layout } = /** @type {any} */ (byId("plot"));
   const figure = JSON.stringify({ data, layout, config: { responsive: true, displaylogo: false, showSendToCloud: false } }).replaceAll("<", "\\u003c");
-  const words = [byId("verdict"), byId("pins"), byId("doubts"), byId("warnings")].filter((part) => !part.matches("#verdict[aria-busy], #verdict[aria-busy] + *")).map(({ innerText }) => element("p", {}, innerText.replaceAll("×", "")));
+  const words = [byId("verdict"), byId("effect"), byId("pins"), byId("doubts"), byId("warnings")].filter((part) => !part.matches("#verdict[aria-busy], #verdict[aria-busy] + *")).map(({ innerText }) => element("p", {}, innerText.replaceAll("×", "")));
   const page = `<!doctype html><html lang="${boot.lang}"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <title>${plain(state.model.title)}</title><body style="font-family:system-ui,sans-serif"><h1>${plain(state.model.title)}</h1>
 <div id="plot" style="height:75vh"></div>${words.map((line) => new XMLSerializer().serializeToString(line)).join("")}

@@ -47,11 +47,12 @@ function markChanges() {
 
 /**
  * @param {string} presetId
- * @param {boolean} solverToo
+ * @param {boolean} everything
  */
-function restore(presetId, solverToo) {
+function restore(presetId, everything) {
   const { preset, values, solver } = startingState(state.model, presetId);
-  Object.assign(state, { preset, values }, solverToo && { solver });
+  if (!everything) values.interventions = state.values.interventions;
+  Object.assign(state, { preset, values }, everything && { solver });
   announce("values", "run");
 }
 

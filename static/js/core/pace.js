@@ -27,7 +27,7 @@ export function setUpPace() {
     clearTimeout(timer);
     timer = setTimeout(rest, AT_REST);
   });
-  addEventListener("pointerdown", ({ target }) => (held = target instanceof Element && target.closest(".ui-slider") !== null), true);
+  addEventListener("pointerdown", ({ target }) => (held = target instanceof Element && target.closest(".ui-slider, .grip") !== null), true);
   for (const type of ["pointerup", "pointercancel"]) {
     addEventListener(type, () => {
       held = false;

@@ -7,12 +7,13 @@ import { runRequest, startingState, state } from "./store.js";
 /** @import { Snapshot, State } from "./store.js" */
 /** @import { Model } from "./types.js" */
 
-const VERSION = 1;
+const [VERSION, WITH_INTERVENTIONS] = [1, 2]; // so that an older page refuses what it would drop
 const METHODS = ["rk4", "heun", "euler", "lsoda"];
 
 export function scenarioOf() {
   const { view, tabs, pins } = state;
-  return { version: VERSION, run: runRequest(), view, tabs, pins: pins.map((pin) => runRequest(pin)) };
+  const version = [state, ...pins].some(({ values }) => values.interventions.length > 0) ? WITH_INTERVENTIONS : VERSION;
+  return { version, run: runRequest(), view, tabs, pins: pins.map((pin) => runRequest(pin)) };
 }
 
 /** @param {unknown} condition */
@@ -43,6 +44,18 @@ function wellFormed(model, { params, initial, t_end }, preset) {
 }
 
 /**
+ * Whether an intervention is whole, and speaks of names that the model has.
+ * @param {Model} model
+ * @param {import("./types.js").Intervention} one
+ */
+export function fits({ kind, params, states }, one) {
+  /** @type {(list: {name: string}[], wanted: string) => boolean} */
+  const has = (list, wanted) => kind === "equations" && list.some(({ name }) => name === wanted);
+  if (one.move) return has(states, one.move) && has(states, one.into ?? one.move) && areNumbers([one.at, one.share]);
+  return has(params, one.name) && areNumbers([one.from, one.to ?? 0, one.factor]);
+}
+
+/**
  * What a run's request stands for. Whether its values are in range is for the server to say.
  * @param {Model} model
  * @param {any} run
@@ -52,7 +65,9 @@ function snapshotOf(model, run) {
   const { preset, values: base, solver } = startingState(model, run.preset);
   const params = { ...(run.params?.matrix && !model.chain ? {} : base.params), ...run.params };
   const initial = model.kind === "matrix" ? (run.initial ?? base.initial) : { ...base.initial, ...run.initial };
-  const values = { params, initial, t_end: (model.discrete ? run.steps : undefined) ?? run.t_end ?? base.t_end };
+  const [tied, interventions] = [base.tied.filter((name) => run.initial?.[name] === undefined), run.interventions ?? []];
+  const values = { params, initial, t_end: (model.discrete ? run.steps : undefined) ?? run.t_end ?? base.t_end, tied, interventions };
+  demand(interventions.every((/** @type {any} */ one) => fits(model, one)));
   const { method = solver.method, substeps = solver.substeps } = run;
   const steps = (model.discrete ? undefined : run.steps) ?? solver.steps;
   demand((run.preset ?? preset) === preset && wellFormed(model, values, base) && METHODS.includes(method));
@@ -81,7 +96,7 @@ function tabsAreSound({ explore = {}, chance = {}, lesson = {} }) {
  */
 export async function stateOf(scenario) {
   demand(scenario?.run && Number.isInteger(scenario.version));
-  if (scenario.version !== VERSION) throw new Refusal({ code: "version", message: say("newer_scenario", { version: scenario.version }) });
+  if (![VERSION, WITH_INTERVENTIONS].includes(scenario.version)) throw new Refusal({ code: "version", message: say("newer_scenario", { version: scenario.version }) });
   const model = /** @type {Model} */ (await modelOf(scenario.run));
   try {
     const plot = model.plots.find(({ id }) => id === (scenario.view?.plot ?? model.plots[0].id));

@@ -37,11 +37,11 @@ export const state = startingState(boot.model);
  * @returns {State}
  */
 export function startingState(model, presetId) {
-  const { id, params, initial, t_end } = model.presets.find(({ id }) => id === presetId) ?? model.presets[0];
+  const { id, params, initial, t_end, tied } = model.presets.find(({ id }) => id === presetId) ?? model.presets[0];
   return {
     model,
     preset: id,
-    values: structuredClone({ params, initial, t_end }),
+    values: structuredClone({ params, initial, t_end, tied, interventions: [] }),
     solver: { method: "rk4", steps: 500, substeps: "auto" },
     view: { plot: model.plots[0].id, coordinates: model.plots[0].coordinates, log: false, tab: "table", lock: null },
     pins: [],
@@ -68,7 +68,9 @@ export function show(next) {
 
 /** Whether the values differ from those of the chosen preset. */
 export function isChanged() {
-  return JSON.stringify(state.values) !== JSON.stringify(startingState(state.model, state.preset).values);
+  /** @param {Snapshot} snapshot */
+  const own = (snapshot) => JSON.stringify({ ...runRequest({ ...snapshot, solver: state.solver }), interventions: undefined });
+  return own(state) !== own(startingState(state.model, state.preset));
 }
 
 /**
@@ -77,9 +79,10 @@ export function isChanged() {
  */
 export function runRequest({ preset, values, solver } = state) {
   const { model } = state;
-  const { params, initial, t_end } = structuredClone(values);
+  const { params, initial, t_end, tied, interventions } = structuredClone(values);
+  for (const name of tied) delete initial[name];
   const which = model.id ? { model: model.id } : { source: model.source };
-  return { ...which, preset, params, initial, ...(model.discrete ? { steps: t_end } : { t_end, ...solver }) };
+  return { ...which, preset, params, initial, ...(model.discrete ? { steps: t_end } : { t_end, ...solver }), ...(interventions.length > 0 && { interventions }) };
 }
 
 /** The named plot on show. */
@@ -92,5 +95,14 @@ export const currentPlot = () => state.model.plots.find(({ id }) => id === state
 export function setValues({ params, initial }) {
   Object.assign(state.values.params, params);
   Object.assign(state.values.initial, initial);
+  untie(Object.keys(initial ?? {}));
   announce("values", "run");
 }
+
+/** These states have been given values, and no longer follow their formulas. @param {string[]} names */
+export function untie(names) {
+  state.values.tied = state.values.tied.filter((name) => !names.includes(name));
+}
+
+/** Whether events or interventions break into the run. */
+export const isInterrupted = () => state.model.events + state.values.interventions.length > 0;

@@ -9,6 +9,7 @@
  * @property {{low: number | null, high: number | null, open_low: boolean}} range
  * @property {{low: number, high: number, log: boolean}} slider
  * @property {string} [colour]
+ * @property {string | null} [formula] of a state's initial value
  */
 
 /**
@@ -16,7 +17,16 @@
  * @property {Record<string, any>} params
  * @property {any} initial
  * @property {number} t_end
+ * @property {string[]} tied the states that start from their formulas
+ * @property {Intervention[]} interventions
  */
+
+/**
+ * `from`, `to`, `name` and `factor` for a parameter; or `at`, `move`, `into` and `share`.
+ * @typedef {Record<string, any>} Intervention
+ */
+
+/** @typedef {Quantity & {rows: string[], columns: string[], cells: string[][]}} Grid a parameter for each group */
 
 /** @typedef {Values & {id: string, title: string}} Preset */
 /** @typedef {"counts" | "shares"} Coordinates */
@@ -55,6 +65,10 @@
  * @property {string[]} infected
  * @property {string[]} likely_infected what to offer a model with flows that declares none
  * @property {boolean} autonomous
+ * @property {number} events how many its text has
+ * @property {boolean} delays
+ * @property {string[]} held_constant the parameters that no intervention may change
+ * @property {Grid[]} grids
  * @property {any[]} views ready-made explorations
  * @property {Preset[]} presets
  * @property {NamedPlot[]} plots

@@ -5,7 +5,7 @@ import { say } from "../core/boot.js";
 import { button, chooser, element, fill, freshId, hint, section, smallTable } from "../core/dom.js";
 import { shown } from "../core/maths.js";
 import { on, runRequest, state } from "../core/store.js";
-import { knobs, moveTo } from "../explore/knobs.js";
+import { isDerived, knobs, moveTo } from "../explore/knobs.js";
 import { chartPlace, drawChart } from "../views/chart.js";
 import { column, figure, points, timeTitle } from "../views/figures.js";
 import { makeJob } from "../views/job.js";
@@ -26,7 +26,7 @@ function request({ columns, rows, time, t0, free, loss }) {
 
 /** All that a fit depends on, but for the values that it finds. @param {Held} data */
 function signature(data) {
-  const fixed = knobs().map(({ name, holder, key }) => (data.free.includes(name) ? null : holder[key]));
+  const fixed = knobs().map((knob) => (data.free.includes(knob.name) || isDerived(knob) ? null : knob.holder[knob.key]));
   return JSON.stringify([state.model.id ?? state.model.source, fixed, { ...request(data), data: data.name }]);
 }
 

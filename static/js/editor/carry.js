@@ -1,5 +1,6 @@
 // What survives a change to a model's text.
 
+import { fits } from "../core/scenario.js";
 import { startingState } from "../core/store.js";
 
 /** @import { State } from "../core/store.js" */
@@ -18,6 +19,8 @@ export function carriedOver(before, model) {
       if (written[section][name] === value) next.values[section][name] = before.values[section][name];
     }
   }
+  next.values.tied = next.values.tied.filter((name) => before.values.tied.includes(name) || !written.tied.includes(name));
+  next.values.interventions = before.values.interventions.filter((one) => fits(model, one));
   if (written.t_end === next.values.t_end && model.discrete === before.model.discrete) next.values.t_end = before.values.t_end;
   const sameKind = model.coordinates === before.model.coordinates;
   const plot = model.plots.find(({ id }) => id === before.view.plot);

@@ -1,6 +1,6 @@
 // The editor: as its text changes, the model on show follows.
 
-import { asRefusal, download, post, saveFile } from "../core/api.js";
+import { asRefusal, download, post, saveFile, upload } from "../core/api.js";
 import { say } from "../core/boot.js";
 import { button, byId, element, fill, hint, selectById } from "../core/dom.js";
 import { chooseFile, readText, recall, remember } from "../core/files.js";
@@ -11,7 +11,8 @@ import { markStale, tell } from "../views/messages.js";
 import { carriedOver } from "./carry.js";
 
 const PAUSE = 250; // milliseconds without a key, after which the text is read
-const LARGEST_FILE = 200_000; // bytes
+const MODEL_FILE = /\.(ode|xml|sbml)$/i;
+const MARK = "# Dinapob\n"; // keeps a saved file from being read as XPPAUT's
 const EXAMPLE = `par beta=0.5, gamma=0.1
 init S=990, I=10, R=0
 
@@ -25,6 +26,8 @@ infected I
 
 const box = /** @type {HTMLTextAreaElement} */ (byId("source"));
 let typingTimer = 0;
+/** @type {{source: string, notes: import("../core/dom.js").Child[]} | null} */
+let imported = null; // what was said of the file that was opened last
 let related = true; // whether the text grew out of the model on show, whose sliders it then keeps
 
 /** @param {number} [atFault] */
@@ -38,7 +41,7 @@ function numberLines(atFault) {
 function annotate(...notes) {
   const earlier = recall("earlier");
   const back = earlier && earlier !== box.value && button(say("undo_replace"), () => replaceText(earlier), { class: "btn btn-sm btn-link p-0" });
-  fill(byId("editor-notes"), ...notes, back);
+  fill(byId("editor-notes"), ...(imported?.source === box.value ? imported.notes : []), ...notes, back);
 }
 
 /** @param {import("../core/api.js").Refusal} refusal */
@@ -97,9 +100,38 @@ function setOpen(open) {
 
 /** @param {File} file */
 async function openModelFile(file) {
-  if (file.size > LARGEST_FILE) return tell(say("file_too_large", { name: file.name, limit: "200 kB" }));
+  const text = /\.txt$/i.test(file.name) ? await readText(file) : null;
+  try {
+    const { source, warnings } = text === null ? await upload("importar", file, {}) : { source: text, warnings: [] };
+    const own = /** @type {import("../core/types.js").Warning[]} */ (warnings).filter(({ code }) => /^(ode|sbml)_/.test(code));
+    const asWritten = own.some(({ code }) => code === "ode_reread") && button(say("read_as_written"), async () => replaceText(await readText(file)));
+    const notes = [element("div", { class: "warnings" }, ...own.map(({ message }) => element("p", { class: "mx-0" }, message))), asWritten];
+    openText(source, notes);
+  } catch (error) {
+    const { message, details } = asRefusal(error);
+    if (typeof details.source === "string" && details.line) openText(details.source, []); // the editor shows the line
+    else tell(`${file.name}: ${message}`);
+  }
+}
+
+/**
+ * @param {string} text
+ * @param {import("../core/dom.js").Child[]} notes
+ */
+function openText(text, notes) {
+  imported = { source: text.startsWith(MARK) ? text.slice(MARK.length) : text, notes };
   setOpen(true);
-  replaceText(await readText(file));
+  replaceText(imported.source);
+}
+
+/** A model's file may be dropped anywhere on the page. @param {DragEvent} event */
+function dropped(event) {
+  const file = event.dataTransfer?.files[0];
+  if (!file) return;
+  event.preventDefault(); // or the browser would leave the page for the file
+  if (!MODEL_FILE.test(file.name)) return;
+  event.stopPropagation();
+  void openModelFile(file);
 }
 
 function close() {
@@ -131,12 +163,16 @@ export function setUpEditor() {
   });
   byId("editor-close").addEventListener("click", close);
   byId("editor-new").addEventListener("click", () => replaceText(""));
-  byId("editor-open").addEventListener("click", () => chooseFile(".ode,.txt,text/plain", openModelFile));
-  byId("editor-save").addEventListener("click", () => saveFile(new Blob([box.value], { type: "text/plain" }), "model.ode"));
-  byId("editor-python").addEventListener("click", () => {
-    const run = state.model.source === box.value ? runRequest() : { source: box.value };
-    download("exportar", { ...run, format: "python" }).catch((error) => tell(asRefusal(error).message));
-  });
+  byId("editor-open").addEventListener("click", () => chooseFile(".ode,.xml,.sbml,.txt,text/plain", openModelFile));
+  byId("editor-save").addEventListener("click", () => saveFile(new Blob([MARK, box.value], { type: "text/plain" }), "model.ode"));
+  for (const format of ["python", "sbml"]) {
+    byId(`editor-${format}`).addEventListener("click", () => {
+      const run = state.model.source === box.value ? runRequest() : { source: box.value };
+      download("exportar", { ...run, format }).catch((error) => tell(asRefusal(error).message));
+    });
+  }
+  addEventListener("dragover", (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault());
+  addEventListener("drop", dropped, true);
 }
 
 /** Whether the editor is open, for a reload to restore. */

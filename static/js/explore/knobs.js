@@ -2,7 +2,7 @@
 
 import { setEntry } from "../controls/matrix.js";
 import { say } from "../core/boot.js";
-import { announce, state } from "../core/store.js";
+import { announce, isInterrupted, state, untie } from "../core/store.js";
 
 /**
  * @typedef {object} Knob
@@ -31,7 +31,12 @@ export function knobs() {
     const slider = { low: range.low ?? -high, high, log: false };
     return { name: `${model.kind === "matrix" ? name + (index + 1) : name}(0)`, label: say("initial"), slider, holder: values.initial, key, initial: true };
   });
-  return [...[...params, ...entries].map((knob) => ({ ...knob, initial: false })), ...starts];
+  const acts = values.interventions.flatMap((holder, index) =>
+    Object.entries({ from: values.t_end, to: values.t_end, at: values.t_end, factor: 2, share: 1 })
+      .filter(([key]) => key in holder)
+      .map(([key, high]) => ({ name: `interventions[${index + 1}].${key}`, label: `${say("intervention_n", { n: index + 1 })}: ${say(`act_${key}`)}`, slider: { low: 0, high, log: false }, holder, key })),
+  );
+  return [...[...params, ...entries, ...acts].map((knob) => ({ ...knob, initial: false })), ...starts];
 }
 
 /** @param {string} name */
@@ -50,6 +55,7 @@ export function moveTo(changes) {
     const row = state.values.params.matrix?.indexOf(knob?.holder) ?? -1;
     if (knob && row >= 0) setEntry(row, Number(knob.key), value);
     else if (knob) knob.holder[knob.key] = value;
+    if (knob?.initial) untie([String(knob.key)]);
   }
   announce("values", "run");
 }
@@ -65,11 +71,11 @@ export const OF_A_COLUMN = ["final", "max", "min", "time_of_max", "equilibrium"]
 
 /** @param {boolean} categories whether outcomes that are not numbers will do */
 export function measures(categories) {
-  const { kind, infected, autonomous } = state.model;
+  const { kind, infected, autonomous, delays } = state.model;
   const ofRun = OF_A_COLUMN.slice(0, -1);
   if (kind === "matrix") return ["growth_rate", ...ofRun];
-  const r0 = infected.length > 0 ? ["r0"] : [];
-  if (!autonomous) return [...ofRun, ...r0];
+  const r0 = infected.length > 0 && !delays ? ["r0"] : [];
+  if (!autonomous || delays || isInterrupted()) return [...ofRun, ...r0];
   return [...OF_A_COLUMN, ...r0, ...(categories ? ["reached", "kind"] : [])];
 }
 
@@ -83,5 +89,9 @@ export function outcomeTitle({ measure, output, coordinates }) {
 /** @param {string} name */
 export function knobTitle(name) {
   const label = knobNamed(name)?.label;
+  if (name.startsWith("interventions[")) return label ?? name;
   return label ? `${label} (${name})` : name;
 }
+
+/** Whether a value follows from others, so that it cannot make a result differ. @param {Knob} knob */
+export const isDerived = ({ initial, key }) => initial && state.values.tied.includes(String(key));

@@ -2,12 +2,12 @@
 
 import { say } from "../core/boot.js";
 import { button, byId, element, fill, hint, keepingFocus } from "../core/dom.js";
-import { announce, on, runRequest, setValues, state } from "../core/store.js";
+import { announce, isInterrupted, on, runRequest, setValues, state } from "../core/store.js";
 import { makeJob } from "../views/job.js";
 import { showWarnings } from "../views/warnings.js";
 import { liveTab, offerTab } from "../views/tabs.js";
 import { bifurcationMode } from "./bifurcation.js";
-import { knobs } from "./knobs.js";
+import { isDerived, knobs } from "./knobs.js";
 import { manifoldMode } from "./manifold.js";
 import { mapMode } from "./map.js";
 import { sensitivityMode } from "./sensitivity.js";
@@ -19,8 +19,8 @@ import { sweepMode } from "./sweep.js";
 function offeredModes() {
   const every = knobs();
   const hasParameter = every.some(({ initial }) => !initial);
-  const hasEquilibria = state.model.kind === "equations" && state.model.autonomous;
-  const offered = { sweep: true, map: every.length > 1, sensitivity: hasParameter, bifurcation: hasParameter && hasEquilibria, manifold: hasEquilibria };
+  const hasEquilibria = state.model.kind === "equations" && state.model.autonomous && !isInterrupted();
+  const offered = { sweep: true, map: every.length > 1, sensitivity: hasParameter, bifurcation: hasParameter && hasEquilibria, manifold: hasEquilibria && !state.model.delays };
   return Object.entries(offered).flatMap(([mode, yes]) => (yes ? [mode] : []));
 }
 
@@ -31,8 +31,8 @@ function offeredModes() {
  */
 function signature(chosen, axes) {
   const varied = chosen.vary.slice(0, axes).map(({ name }) => name);
-  const fixed = knobs().map(({ name, holder, key }) => (varied.includes(name) ? null : holder[key]));
-  return JSON.stringify([chosen, { ...runRequest(), params: state.values.params.floor, initial: null, preset: null }, fixed]);
+  const fixed = knobs().map((knob) => (varied.includes(knob.name) || isDerived(knob) ? null : knob.holder[knob.key]));
+  return JSON.stringify([chosen, { ...runRequest(), params: state.values.params.floor, initial: null, preset: null, interventions: state.values.interventions.map(({ name, move, into }) => [name, move, into]) }, fixed]);
 }
 
 export function setUpExplore() {

@@ -14,5 +14,5 @@ function draw() {
 
 export function setUpAbout() {
   on("model", draw);
-  offerTab("about", ({ id }) => id !== null);
+  offerTab("about", ({ credit }) => credit !== "");
 }

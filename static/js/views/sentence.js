@@ -10,7 +10,7 @@ import { markBusy } from "./messages.js";
 import { showWarnings } from "./warnings.js";
 
 // The warnings without which the sentence would mislead. The rest wait in the tab.
-const OF_THE_SENTENCE = ["r0_at_start", "r0_undecided", "also_infected"];
+const OF_THE_SENTENCE = ["r0_at_start", "r0_undecided", "also_infected", "r0_with_delays"];
 const [WHEN_IDLE, WHEN_BUSY] = [250, 2000]; // milliseconds between sentences in mid-drag
 
 /** @type {{asked: string, analysis: any} | null} */
