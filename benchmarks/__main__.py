@@ -7,7 +7,7 @@ import os
 import platform
 import sys
 
-NAMES = ("engine", "routes", "page", "maps", "views", "fit", "chance", "classroom")
+NAMES = ("engine", "events", "routes", "page", "maps", "views", "fit", "chance", "classroom")
 
 
 def main(names: list[str]) -> None:

@@ -79,7 +79,7 @@ def test_a_stored_file_opens_whole(visit, name, column, end):
         "#s=eyJ2ZXJzaW9uIjoxLCJydW4iOnsibW9k",
         fragment({"version": 1, "run": {"model": "sis", "params": {"beta": "<b>"}}}),
         fragment({"version": 1, "run": {"model": "nothing"}}),
-        fragment({"version": 2, "run": {"model": "sis"}}),
+        fragment({"version": 3, "run": {"model": "sis"}}),
     ],
 )
 def test_a_damaged_link_gets_a_message_and_the_default_view(visit, site, damage):

@@ -52,7 +52,7 @@ def _amounts(
 ) -> str:
     state, shares = report.dynamics.named(point.x), report.dynamics.model.coordinates == "shares"
     for stem, family in report.dynamics.model.words.families.items():
-        if len(names) > _MOST_NAMED and {*family} <= {*names} and stem not in state:
+        if {*family} <= {*names} and stem not in state:
             state[stem] = sum(state[name] for name in family)
             names = [*dict.fromkeys(stem if name in family else name for name in names)]
     parts = []

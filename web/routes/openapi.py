@@ -82,7 +82,7 @@ def _operation(path: str, method: str, endpoint: str) -> dict[str, Any]:
             "content": {"application/json": {"schema": schema}},
         }
     elif method == "POST":
-        options = Reading.model_json_schema()["properties"]
+        options = Reading.model_json_schema()["properties"] if path == "/datos" else {}
         parameters += [
             {"name": name, "in": "query", "schema": schema} for name, schema in options.items()
         ]

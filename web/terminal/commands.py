@@ -122,7 +122,7 @@ def run_command_line(create_app: Callable[[], Flask], arguments: Sequence[str]) 
 
 def _list(language: str) -> int:
     lines = [
-        f"{name:<20}{entry.title[language]}  [{', '.join(entry.model.presets)}]\n"
+        f"{name:<19} {entry.title[language]}  [{', '.join(entry.model.presets)}]\n"
         for name, entry in catalog().items()
     ]
     sys.stdout.buffer.write("".join(lines).encode(sys.stdout.encoding or "utf-8", "replace"))

@@ -137,5 +137,5 @@ export function setUpChance() {
   on("model", abandon);
   on("back", abandon);
   byId("tab-chance").addEventListener("hidden.bs.tab", () => results.ariaBusy && abandon());
-  offerTab("chance", ({ kind, chain }) => kind === "equations" || chain);
+  offerTab("chance", ({ kind, chain, delays }) => (kind === "equations" && !delays) || chain);
 }

@@ -45,7 +45,7 @@ function newMove() {
   const names = state.model.states.map(({ name }) => name);
   const move = names.includes("S") ? "S" : names[0];
   const into = ["V", "R"].find((name) => names.includes(name) && name !== move);
-  return { at: roundTime(0.125 * state.values.t_end).time, move, ...(into && { into }), share: 0.5 };
+  return { at: roundTime(0.0625 * state.values.t_end).time, move, ...(into && { into }), share: 0.5 };
 }
 
 /**

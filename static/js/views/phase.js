@@ -71,5 +71,5 @@ export function setUpPhase() {
     if (last.kind === "plane") ask({ orbits: [...asked.orbits, [x, y]].slice(-MOST_ORBITS) });
   });
   on("model", () => (asked = { orbits: [], ...state.tabs.phase }));
-  offerTab("phase", ({ kind }) => kind === "equations");
+  offerTab("phase", ({ kind, delays }) => kind === "equations" && !delays);
 }

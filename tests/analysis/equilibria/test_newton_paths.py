@@ -42,7 +42,7 @@ def test_the_shortest_step_lands_on_the_nearest_point_of_a_line():
 def test_both_paths_find_the_same_equilibria(name, monkeypatch):
     def found():
         with np.errstate(all="ignore"):
-            roots = find_roots(Dynamics(make_setting(catalog()[name].model)), Deadline())
+            roots = find_roots(Dynamics(make_setting(catalog()[name].model.plain)), Deadline())
         return sorted(roots.isolated.T.round(7).tolist()), roots.continuum.size > 0
 
     quick, continuum = found()

@@ -60,7 +60,7 @@ def test_every_preset_is_analysed_and_drawn(ask, model):
     for preset in catalog()[model].model.presets:
         answer = ask("/analisis", model=model, preset=preset, detail="figures", lang="es")
         assert answer["sentence"].endswith(".")
-        if "equilibria" in answer:
+        if "equilibria" in answer and not catalog()[model].model.delays:
             assert len(ask("/fase", model=model, preset=preset)["beside"]) == len(
                 answer["equilibria"]
             )

@@ -56,12 +56,9 @@ def test_text_pasted_from_a_document():
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("y' = delay(y, 2)", "delays"),
-        ("u[1..9]' = u[j-1]", "arrays"),
         ("wiener w", "noise"),
         ("y' = ran(1)", "noise"),
         ("table f data.tab", "tables"),
-        ("global 1 x-1 {x=0}", "events"),
         ("y(t) = int{exp(-t)#y}", "integral"),
     ],
 )

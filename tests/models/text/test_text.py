@@ -95,9 +95,9 @@ DOUBLING = "a0 = x\n" + "".join(f"a{i + 1} = a{i} + a{i}\n" for i in range(60)) 
         ("x' = 1e999", "number_too_large", 1),
         ("par a=9^9^9^9\nx' = a", "needs_number", 1),
         ("x' = " + "(" * 51 + "x" + ")" * 51, "nested_too_deep", 1),
-        (DOUBLING, "too_many_nodes", 15),
-        ("\n".join(f"x{i}' = 1" for i in range(51)), "too_many_states", 51),
-        ("#" * 20_001, "text_too_long", None),
+        (DOUBLING, "too_many_nodes", 17),
+        ("\n".join(f"x{i}' = 1" for i in range(301)), "too_many_states", 301),
+        ("#" * 200_001, "text_too_long", None),
     ],
     ids=lambda value: str(value)[:30],
 )

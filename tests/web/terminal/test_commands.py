@@ -198,7 +198,7 @@ def test_a_refusal_exits_with_2_and_writes_nothing(dinapob, tmp_path, arguments,
         ("x' = -k*x", "“k” is not declared"),
         ('{"version": 1, "run"', "not a Dinapob scenario"),
         ('{"version": 1}', "not a Dinapob scenario"),
-        ('{"version":2,"run":{"model":"sir"}}', "has the version 2"),
+        ('{"version":3,"run":{"model":"sir"}}', "has the version 3"),
     ],
 )
 def test_a_faulty_file_is_refused(dinapob, tmp_path, text, words):
