@@ -37,6 +37,7 @@ from solvers.runtime.deadline import Deadline
 _FOR_R0, _FOR_THE_RUN, _FOR_THE_SEARCH = 0.3, 0.5, 0.4
 _SAME_STATE = 1e-9  # two results of Newton's method
 _RECENT = 0.75  # of a run: an event after that is unlikely to be the last
+_MANY_EVENTS = 50  # a run that has had so many, and has them still, is followed no further
 _BESIDE = 0.02  # of each state: far enough from an equilibrium to see the run move
 
 
@@ -117,6 +118,8 @@ def _with_events(setting: Setting, deadline: Deadline) -> Report:
         assert run.happened is not None
         end, since = float(run.times[-1]), run.happened.last
         if watchful and since > _RECENT * end:
+            if len(run.happened.times) > _MANY_EVENTS:
+                break
             continue
         report = analyse(left_alone(setting, run), deadline)
         fate = report.fate

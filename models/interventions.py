@@ -59,9 +59,9 @@ def with_numbers(
 
 
 def held_constant(model: Model) -> set[str]:
-    """The parameters that set a delay or an event's time, which nothing may change in mid-run."""
-    lags = (lag.time for lag in model.delays.lags) if model.delays else ()
-    return names_in(*lags, *(time for event in model.events for time in event.times))
+    """The parameters within a delay or an event's time, which nothing may change in mid-run."""
+    times = names_in(*(time for event in model.events for time in event.times))
+    return times | (model.delays.held if model.delays else set())
 
 
 def checked_intervention(model: Model, given: Mapping[str, Any], field: str) -> Intervention:

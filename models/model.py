@@ -104,6 +104,7 @@ class Delays:
     equations: tuple[Expr, ...]
     derived: Mapping[str, Expr]
     before: Mapping[str, Expr]
+    held: frozenset[str]  # the parameters within delay(), whose own past is not kept
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ CANCELLATION = 1e-6
 
 SUNK = 1e-280  # a state under this is about to lose its digits, and then to stay at zero
 
+_CELLS_AT_ONCE = 12_000  # a larger array costs more to get from the system than to fill
 _TINY = 1e-300  # keeps a column of zeros from giving 0/0
 
 
@@ -55,7 +56,11 @@ class Layout:
         to scale. A cell that both leave undefined does not count."""
         ours, theirs = record[: self.compared, ::stride], other[: self.compared]
         # Peaks at these times alone can only be lower, which errs on the safe side.
-        peaks, gaps = np.abs(other).max(axis=1), np.abs(ours - theirs).max(axis=1)
+        peaks, gaps = np.maximum(other.max(axis=1), -other.min(axis=1)), np.empty(len(ours))
+        rows = max(_CELLS_AT_ONCE // ours.shape[1], 1)
+        for first in range(0, len(ours), rows):
+            part = ours[first : first + rows] - theirs[first : first + rows]
+            np.abs(part, out=part).max(axis=1, out=gaps[first : first + rows])
         ratio = float((gaps / (self.scales(peaks) + _TINY)).max())
         if math.isfinite(ratio):
             return ratio

@@ -11,9 +11,9 @@ import numpy as np
 
 from models.arithmetic import Array, evaluate
 from models.errors import Notice, Refusal
-from models.expr import TIME
+from models.expr import TIME, walk
 from models.matrix import MatrixSetting
-from models.model import is_large
+from models.model import Model, is_large
 from models.quotas import MAX_STEPS, MAX_TABLE_CELLS, MAX_TOTAL_STEPS
 from models.setting import Setting
 from solvers.carrying import METHOD, carried, carried_map, has_sunk
@@ -30,6 +30,7 @@ from solvers.trajectory import DEFAULT_STEPS, Options, Trajectory
 
 HANDOVERS = ("lsoda", METHOD)  # the notices that say only which method answered
 NO_RUN = ("undefined_at_start", "undefined_after_event", "empty_population")  # at these values
+_MOST_STATES, _MOST_NODES = 80, 4000  # in an unrolled step: more take the compiler several seconds
 _FOR_LSODA = 0.7  # of the time that is left
 
 
@@ -84,9 +85,7 @@ def solve_at(
         linear = LinearSystem(setting)
         result = _own_method(linear, options, times)
         return result if _stands(result, options) else _lsoda(linear, options, times, deadline)
-    if setting.hybrid or is_large(
-        setting.model
-    ):  # that kernel has each formula once, not four times
+    if setting.hybrid or _is_too_long_to_unroll(setting.model):
         return _with_losses(setting.plain, solve_hybrid(setting, options, times, deadline))
     system = FormulaSystem(setting, options.compiled)
     result = _own_method(system, options, times)
@@ -94,6 +93,14 @@ def solve_at(
         return _by_any_means(system, result, options, times, deadline)
     assert result is not None
     return _with_losses(setting, result)
+
+
+@functools.lru_cache(maxsize=64)
+def _is_too_long_to_unroll(model: Model) -> bool:
+    """The hybrid kernel is slower, but has each formula once and not once for each stage."""
+    if not is_large(model):
+        return False
+    return len(model.states) > _MOST_STATES or len([*walk(*model.equations)]) > _MOST_NODES
 
 
 def _own_method(system: System, options: Options, times: Array) -> Trajectory | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 import threading
 from collections.abc import Iterator
 from typing import Any
@@ -11,6 +12,7 @@ from xml.parsers import expat
 from models.errors import Refusal
 
 LOCK = threading.Lock()  # libSBML keeps its converters and its namespaces in globals
+IN_TURN = "dinapob_event_"  # our own exports' priorities say only that events act in their order
 MOST_DEPTH, MOST_ELEMENTS = 150, 100_000
 _MOST_FLATTENED = 5000  # elements, once every submodel is written out
 _MOST_SUBMODEL_DEPTH = 20
@@ -98,12 +100,19 @@ def _refuse_what_is_lacking(model: Any) -> None:
     for reaction in model.getListOfReactions():
         if reaction.isSetFast() and reaction.getFast():
             raise unsupported("fast", reaction.getId())
-    for event in model.getListOfEvents():
-        for feature, part in (("event_delay", event.getDelay()), ("priority", event.getPriority())):
-            maths = part.getMath() if part is not None and part.isSetMath() else None
-            at_once = feature == "event_delay" and maths is not None and maths.isNumber()
-            if maths is not None and not (at_once and maths.getValue() == 0):
-                raise unsupported(feature, event.getId())
+    for place, event in enumerate(model.getListOfEvents(), start=1):
+        if _value(event.getDelay()) not in (None, 0):
+            raise unsupported("event_delay", event.getId())
+        in_turn = -place if event.getId() == f"{IN_TURN}{place}" else None
+        if _value(event.getPriority()) not in (None, in_turn):
+            raise unsupported("priority", event.getId())
+
+
+def _value(holder: Any) -> float | None:
+    """None if it has no formula, and NaN unless that is a plain number."""
+    if holder is None or not holder.isSetMath():
+        return None
+    return float(holder.getMath().getValue()) if holder.getMath().isNumber() else math.nan
 
 
 def flat_document(text: str) -> Any:

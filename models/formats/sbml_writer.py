@@ -12,13 +12,14 @@ from typing import Any
 from models.arithmetic import evaluate
 from models.calculus import ONE, minus, product, summed
 from models.errors import Refusal
-from models.expr import TIME, Expr, names_in, number, substitute, symbol
+from models.expr import TIME, Expr, names_in, number, substitute, symbol, walk
 from models.formats.mathml import mathml, truth_mathml
-from models.formats.sbml_document import LOCK, library
+from models.formats.sbml_document import IN_TURN, LOCK, library
 from models.interventions import Move, Scaling
 from models.model import Event, Reaction
 from models.setting import Setting
 
+_A_HAIR_MORE = number(1 + 1e-13)  # as 3 × 0.1 is than 0.3
 _JUST_BEFORE = -1e-300
 
 
@@ -67,7 +68,11 @@ class _Writer:
         return symbol(name)
 
     def _event(self, test: Expr, changes: Mapping[str, Expr], true_before: bool = False) -> None:
-        event = self.out.createEvent()
+        if any(node.op == "==" and names_in(node) - {*self.model.params} for node in walk(test)):
+            raise Refusal("not_in_sbml", "format", name="==")  # no solver would see the instant
+        event, place = self.out.createEvent(), self.out.getNumEvents()
+        event.setId(f"{IN_TURN}{place}")
+        self._set_math(event.createPriority(), number(-place))
         event.setUseValuesFromTriggerTime(self.model.at_once == "together")
         trigger = event.createTrigger()
         trigger.setInitialValue(true_before)
@@ -92,7 +97,7 @@ class _Writer:
         turns = self._parameter(f"#turns{index}", missed)
         time = summed(time, product(turns, event.every))
         test = (
-            Expr("&", (_from(time), Expr("<=", (time, event.until))))
+            Expr("&", (_from(time), Expr("<=", (time, product(event.until, _A_HAIR_MORE)))))
             if event.until
             else _from(time)
         )

@@ -3,9 +3,22 @@
 from __future__ import annotations
 
 import functools
+import math
 from dataclasses import dataclass, replace
 
-from models.expr import COMPARISONS, Expr, negated, number, substitute, symbol, total
+from models.expr import (
+    COMPARISONS,
+    TIME,
+    Expr,
+    names_in,
+    negated,
+    number,
+    quotient,
+    substitute,
+    symbol,
+    total,
+    walk,
+)
 from models.model import Model
 
 
@@ -19,17 +32,42 @@ class Conditions:
     truths: dict[int, Expr]
 
 
+def _less(left: Expr, right: Expr) -> Expr:
+    return total([left, negated(right)])
+
+
 @functools.lru_cache(maxsize=64)
 def conditions_of(model: Model) -> Conditions:
     gaps, owners = list[Expr](), list[int]()
 
+    still = zip(model.states, model.equations, strict=True)
+    gliding = {TIME, *(x for x, rate in still if rate.op != "num" or rate.value)}
+
+    def compared(op: str, gap: Expr, owner: int) -> Expr:
+        gaps.append(gap)
+        owners.append(owner)
+        return Expr(op, (symbol(f"#sign{len(gaps) - 1}"), number(0)))
+
     def truth(node: Expr, owner: int) -> Expr:
         if node.op in ("&", "|", "not"):
             return node.with_args([truth(arg, owner) for arg in node.args])
-        compares = node.op in COMPARISONS
-        gaps.append(total([node.args[0], negated(node.args[1])]) if compares else node)
-        owners.append(owner)
-        return Expr(node.op if compares else "!=", (symbol(f"#sign{len(gaps) - 1}"), number(0)))
+        if node.op not in COMPARISONS:
+            return truth(Expr("!=", (node, number(0))), owner)
+        cycle, level = sorted(node.args, key=lambda side: side.op != "mod")
+        if (
+            (node.op, cycle.op) == ("==", "mod")
+            and not model.discrete
+            and names_in(cycle) & gliding
+        ):
+            # A remainder jumps to zero and never passes through it. A sine does.
+            turns = quotient(_less(cycle.args[0], level), cycle.args[1])
+            wave = Expr("sin", (Expr("mul", (number(math.pi), turns)),))
+            whole = Expr("==", (Expr("floor", (quotient(level, cycle.args[1]),)), number(0)))
+            return Expr("&", (compared("==", wave, owner), truth(whole, owner)))
+        for inner in walk(*node.args):  # a gap may turn back at a corner, so each is a stop too
+            if inner.op in ("abs", "min", "max", *COMPARISONS):
+                compared("==", _less(*inner.args) if inner.args[1:] else inner.args[0], owner)
+        return compared(node.op, _less(*node.args), owner)
 
     truths = {k: truth(event.when, k) for k, event in enumerate(model.events) if event.when}
     return Conditions(tuple(gaps), tuple(owners), truths)

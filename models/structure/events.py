@@ -8,6 +8,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations, islice
 
+from models.arithmetic import evaluate
+from models.calculus import derivatives, drift_of
+from models.expr import TIME
 from models.model import Model, Reaction
 from models.setting import Setting
 from models.structure.contagion import contagion_of
@@ -95,6 +98,8 @@ def counted_hosts(setting: Setting) -> tuple[str, ...]:
 
     def rank(species: frozenset[str]) -> tuple[bool, float]:
         recovers = species & hosts.entries.keys() - {*contagion.infected} - contagion.susceptible
+        if contagion.pooled:  # its numbers are not known, but a vector's infection is the briefer
+            return not recovers, _leaving(setting, species)
         return not recovers, sum(setting.initial[name] for name in species)
 
     (first, one), (second, other) = sorted(
@@ -102,6 +107,18 @@ def counted_hosts(setting: Setting) -> tuple[str, ...]:
     )
     alike = first[0] == second[0] and second[1] < _OUTNUMBERED * first[1]
     return tuple(name for name in hosts.infected if name in one or (alike and name in other))
+
+
+def _leaving(setting: Setting, species: frozenset[str]) -> float:
+    """The least rate at which its infected leave their states, while they are few."""
+    model, infected = setting.model, contagion_of(setting.model).infected
+    values = {**setting.params, **setting.initial, **dict.fromkeys(infected, 0.0), TIME: 0.0}
+    own = [
+        x for x in zip(model.states, drift_of(model), strict=True) if x[0] in species & {*infected}
+    ]
+    return min(
+        (-float(evaluate(derivatives([f], name)[0], values)) for name, f in own), default=0.0
+    )
 
 
 def _needs_others(model: Model, species: frozenset[str]) -> bool:

@@ -56,7 +56,9 @@ def equations_of(
     before = dict(_before(entry, scope, states) for entry in draft.before)
     if lags.named:
         past = model_with(lagged)
-        delays = Delays(tuple(lags.named.values()), past.equations, past.derived, before)
+        delays = Delays(
+            tuple(lags.named.values()), past.equations, past.derived, before, frozenset(lags.held)
+        )
     written = still | balances(model.flows, flowing, True)
     written |= {name: entry.formula for name, entry in direct.items()}
     defined = {entry.name for entry in draft.definitions}

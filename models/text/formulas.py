@@ -18,6 +18,7 @@ _TOKEN = re.compile(rf"{NUMBER}|{NAME}|\*\*|[<>=!]=|&&|\|\||\S")
 _IS_NAME = re.compile(NAME).fullmatch
 _IS_NUMBER = re.compile(NUMBER).fullmatch
 _SYNONYMS = {"**": "^", "&&": "&", "||": "|"}
+_MEANT = {"and": "&", "or": "|", "=": "=="}
 _END = ""
 
 # XPPAUT's functions that need machinery we do not have, by the feature to name.
@@ -170,6 +171,8 @@ class Parser:
             return self.line.refuse("round_brackets_only", text=token)
         if not after_value:
             return self.line.refuse("unexpected", text=token)
+        if token.lower() in _MEANT:
+            return self.line.refuse("write_instead", text=token, name=_MEANT[token.lower()])
         if token == ")":
             return self.line.refuse("unopened_bracket")
         if token == "," and before.isdigit() and _IS_NUMBER(self.tokens[self.at + 1]):

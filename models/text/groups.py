@@ -20,6 +20,7 @@ _SUBSCRIPT = re.compile(r"(\w+)\s*([-+]\s*\d{1,6})?")
 _SUM = re.compile(rf"(?<!\w)sum\s*\((?=\s*({NAME})\s+in\s+({NAME})\s*,)")
 _VALUE = re.compile(rf"-?{NUMBER}(?:/{NUMBER})?")
 _LISTED = re.compile(rf"(\w+)\s+({NAME})\s*\[([^\]]*)\]\s*=(.*)")
+_OF_AN_ARRAY = re.compile(r"[\d\s]+\.\.[\d\s]+|[-+*\d\s]*j[-+*\d\s]*")  # XPPAUT's, left for later
 _MOVES = re.compile(r"[^=]*->")
 _HALVES = (slice(-1), slice(-1, None))  # of a cell's subscripts: its row's, and its column's
 _MOST_INDICES = 6
@@ -90,6 +91,12 @@ class Groups:
         values = _values(found[4]) if found else None
         if not (found and values and self._members.keys() >= {*groups}):
             return None
+        if (
+            re.search(r"\d,\d", found[4])
+            and re.search(r"\d\s+\d", found[4])
+            and "." not in found[4]
+        ):
+            raise line.refuse("values_or_decimals", name=found[2])
         count = math.prod(len(self._members[group]) for group in groups)
         if len(values) not in (1, count):
             raise line.refuse("group_values", name=found[2], got=len(values), count=count)
@@ -144,6 +151,8 @@ class Groups:
             return subscript.strip()
 
         def name(found: re.Match[str]) -> str:
+            if _OF_AN_ARRAY.fullmatch(found[2]) and "j" not in places:
+                return found[0]
             return self._name(found[1], tuple(map(member, found[2].split(","))))
 
         return _SUBSCRIPTED.sub(name, text)

@@ -85,7 +85,11 @@ class Scope:
         builtin = _FUNCTION_SYNONYMS.get(name.lower(), name.lower())
         if builtin in ("shift", "del_shft") and name not in {*self.functions, *self.variables}:
             return self._shifted(builtin, args, line)
-        if name not in self.functions and builtin == "delay" and len(args) > 1:
+        if (
+            name not in self.functions
+            and builtin == "delay"
+            and (args[1:] or name not in self.variables)
+        ):
             count, node = 2, Expr(builtin, args)
         elif name not in self.functions and builtin in FUNCTIONS:
             count, node = FUNCTIONS[builtin], Expr(builtin, args)
@@ -94,6 +98,8 @@ class Scope:
         elif name in self.variables or name in entry.arguments:
             if len(args) == 1 and args[0].op == "name" and args[0].name == TIME:
                 return Expr("name", name=name)  # x(t), as textbooks write a state
+            if args[0].op == "add" and args[0].args[0].name == TIME and args[0].args[1].op == "neg":
+                raise line.refuse("use_delay", name=name)
             raise line.refuse("missing_product", left=name, right="(")
         else:
             known = [*self.functions, *FUNCTIONS]

@@ -54,6 +54,7 @@ class Lags:
         self._known: dict[tuple[str, str], Lag] = {}
         self._done: dict[Expr, Expr] = {}
         self._work = 0
+        self.held: set[str] = set()
         self.named: dict[str, Lag] = {}
 
     def lagged(self, formula: Expr, line: Line) -> Expr:
@@ -76,6 +77,7 @@ class Lags:
         self._work += formula.size + time.size
         if self._work > MAX_NODES:
             raise line.refuse("too_many_nodes", limit=MAX_NODES)
+        self.held |= names_in(formula, time) & {*self._fixed}
         past: dict[str, Expr] = {TIME: total([symbol(TIME), negated(time)])}
         for name in sorted(names_in(formula) - {TIME, *self._fixed}):
             if name in self.named:

@@ -54,6 +54,7 @@ if TYPE_CHECKING:
         GAP,
         GAP0,
         GAP1,
+        GAP_HALF,
         GAPS,
         HASTY,
         HEIGHT,
@@ -110,13 +111,17 @@ def look_here(w: Floats, past: Floats) -> None:
     recall(w, past, w[NOW])
 
 
+def _gaps_ahead(w: Floats, past: Floats, time: float) -> None:
+    for i in range(N):
+        w[X + i] = w[Y + i] + (time * w[F0 + i] if time > 0.0 else 0.0)
+    w[SIDE] = 1.0
+    recall(w, past, w[NOW] + time)
+    gaps(w, w[NOW] + time)
+
+
 def look_ahead(w: Floats, past: Floats) -> bool:
     """Fills `COMING`, and says whether any sign is about to change."""
-    for i in range(N):
-        w[X + i] = w[Y + i] + (w[AHEAD] * w[F0 + i] if w[AHEAD] > 0.0 else 0.0)
-    w[SIDE] = 1.0
-    recall(w, past, w[NOW] + w[AHEAD])
-    gaps(w, w[NOW] + w[AHEAD])
+    _gaps_ahead(w, past, w[AHEAD])
     changes = False
     for a in range(GAPS):
         w[COMING + a] = sign_of(w[GAP + a])
@@ -137,7 +142,12 @@ def _read_conditions(w: Floats, past: Floats, located: bool) -> None:
     slopes(w, w[NOW])
     for i in range(N):
         w[F0 + i] = w[DY + i]
+    _gaps_ahead(w, past, 2.0 * w[AHEAD])
+    for a in range(GAPS):
+        w[GAP_HALF + a] = w[GAP + a]
     look_ahead(w, past)
+    for a in range(GAPS):
+        w[GAP_HALF + a] = abs(w[GAP_HALF + a] - w[GAP + a])  # how far it glides in an instant
     w[READ_UNTIL] = w[NOW] + w[AHEAD]
     look_here(w, past)
     gaps(w, w[NOW])
@@ -148,7 +158,8 @@ def _read_conditions(w: Floats, past: Floats, located: bool) -> None:
             if w[HASTY + a] >= _MOST_HASTY:
                 w[HALTED], w[CULPRIT] = CHATTERS, a
             passed = located and abs(w[GAP + a]) <= _CONTINUOUS * abs(w[GAP1 + a] - w[GAP0 + a])
-            w[SIGN + a] = 0.0 if passed or sign_of(w[GAP + a]) != w[COMING + a] else w[COMING + a]
+            passed = passed or abs(w[GAP + a]) <= 2.0 * w[GAP_HALF + a]
+            w[SIGN + a] = 0.0 if passed else w[COMING + a]
     _note_truths(w)
     for a in range(GAPS):
         w[SIGN + a], w[GAP0 + a] = w[COMING + a], w[GAP + a]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.integrate import LSODA
 
 from models.arithmetic import Array
-from models.errors import Notice
+from models.errors import Notice, Refusal
 from solvers.hybrid import cells
 from solvers.hybrid.system import HybridSystem
 from solvers.layout import TOLERANCE
@@ -81,13 +81,16 @@ class _Run:
             state[:] = solver.y if crossing is None else path(crossing)
         machine.w[cells.NOW] = now = crossing or stop
         machine.do(cells.SETTLE, count=crossing is not None)
-        self._record(now + near, lambda _: state)
-        return True
+        if finite := bool(np.isfinite(state).all()):
+            self._record(now + near, lambda _: state)
+        return finite
 
     def solve(self, rtol: float, atol: float) -> Array:
         machine, self.rows, self.steps = self.machine, [], 0
         machine.restart()
         machine.do(cells.BEGIN)
+        if not np.isfinite(machine.row("Y")).all():
+            raise Refusal("undefined_after_event", "initial")
         self._record(math.ulp(0), lambda _: machine.row("Y"))
         while len(self.rows) < len(self.times) and not machine.w[cells.HALTED]:
             if not self._piece(rtol, atol):

@@ -10,7 +10,7 @@ import numpy as np
 from models.arithmetic import Array
 from models.errors import Notice, Refusal
 from models.expr import JUMPS, KINKS, names_in, walk
-from models.model import Model, is_large
+from models.model import Model
 from models.quotas import MAX_SECONDS
 from models.setting import Setting
 from models.structure.conditions import with_conditions
@@ -18,15 +18,12 @@ from solvers.codegen.kernel import SECONDS_PER_COMPILED_OPERATION, SECONDS_PER_I
 from solvers.hybrid import cells
 from solvers.hybrid.machine import Machine, forced_stops
 from solvers.hybrid.source import with_lags
-from solvers.jit import compile_queue
 from solvers.layout import watched
 from solvers.stepping.pulses import NO_KNOTS, find_knots
 from solvers.stepping.switches import NO_SWITCHES, find_switches
-from solvers.stepping.systems import OPERATION_BUDGET, is_smooth, may_nest
+from solvers.stepping.systems import budget_of, is_smooth, may_nest
 from solvers.tableaux import Tableau
 
-# With delays RK4 has nothing to hand over to, and LSODA's work grows as the cube of the states.
-_PATIENT_BUDGET = 2_000_000_000  # about half a second
 _MOST_INTERPRETED_FIRINGS = 4000  # about a second's worth
 _MOST_PAST_CELLS = 50_000_000
 _ROWS_FOR_A_STOP = 10  # with more stops than that, every other row no longer doubles the steps
@@ -55,8 +52,7 @@ class HybridSystem:
         self._stops = 0.0 if self.nested else forced_stops(setting, float(times[-1]))
         self._crowding = 1 + self._stops / len(times)
         self.halted: Notice | None = None
-        patient = (model.delays or is_large(model)) and compile_queue.available()
-        self.budget = _PATIENT_BUDGET if patient else OPERATION_BUDGET
+        self.budget = budget_of(model)
 
     def operations(self, tableau: Tableau) -> int:
         return int(self.machine.program.operations * self._crowding)

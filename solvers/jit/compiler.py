@@ -20,7 +20,9 @@ def object_file(source: str, signature: str) -> bytes:
     module = llvm.parse_assembly(f"{translate(source, signature, {'LANES': LANES})}\n{PROBE_IR}")
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
     module.verify()
-    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
+    tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+    tuning.slp_vectorization = True
+    passes = llvm.create_pass_builder(machine, tuning)
     passes.getModulePassManager().run(module, passes)
     content = bytes(machine.emit_object(module))
     MachineCode(content, signature)  # if loading it aborts, let that be here

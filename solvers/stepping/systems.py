@@ -12,11 +12,12 @@ from models.arithmetic import Array
 from models.errors import Notice
 from models.expr import JUMPS, KINKS, Expr, names_in, walk
 from models.matrix import MatrixSetting
-from models.model import Model
+from models.model import Model, is_large
 from models.setting import Setting
 from models.structure.forcing import pulses_of
 from solvers.codegen.kernel import SECONDS_PER_COMPILED_OPERATION, SECONDS_PER_INTERPRETED_OPERATION
 from solvers.codegen.run_source import field_kernel, march_kernel, record_kernel
+from solvers.jit import compile_queue
 from solvers.layout import Layout, watched
 from solvers.stepping.pulses import NO_KNOTS, find_knots
 from solvers.stepping.switches import NO_SWITCHES, find_switches
@@ -25,6 +26,9 @@ from solvers.tableaux import Tableau
 # A tenth or two of a second, interpreted. The compiled path keeps to the same count, so that a
 # setting gives the same table whether or not the compiler has finished.
 OPERATION_BUDGET = 10_000_000
+
+# With delays RK4 has nothing to hand over to, and LSODA's work grows as the cube of the states.
+_PATIENT_BUDGET = 2_000_000_000  # about half a second, compiled
 
 Field = Callable[[float, Array], Sequence[float] | Array]
 
@@ -81,17 +85,21 @@ def may_nest(model: Model) -> bool:
     return model.autonomous and not pulses_of(model) and names_in(*jumps) <= model.params.keys()
 
 
+def budget_of(model: Model) -> int:
+    patient = (model.delays or is_large(model)) and compile_queue.available()
+    return _PATIENT_BUDGET if patient else OPERATION_BUDGET
+
+
 class FormulaSystem:
     """`compiled` forces a path, for tests and benchmarks; None takes the quickest."""
 
     halted: Notice | None = None
-    budget = OPERATION_BUDGET
 
     def __init__(self, setting: Setting, compiled: bool | None = None) -> None:
         setting.demand_plain()
         self.setting = setting
         self.model = setting.model
-        self.compiled = compiled
+        self.compiled, self.budget = compiled, budget_of(self.model)
         self.params = np.array([*setting.params.values()])
         self.start = np.array([*setting.initial.values()])
         self.layout = watched(self.model, True)[0]

@@ -22,7 +22,12 @@ def lost_rebounds(setting: Setting, result: Trajectory) -> Iterator[Notice]:
     if min(map(abs, states[:, -1].tolist())) >= SUNK:
         return
     present = np.abs(states) >= SUNK
-    lost = np.flatnonzero(present.any(axis=1) & ~present[:, -1])
+    gone = present.any(axis=1) & ~present[:, -1]
+    if happened := result.happened:  # what an event took away was not lost
+        gone &= ~((happened.after == 0) & (np.abs(happened.before) >= SUNK)).any(axis=1)[
+            : len(gone)
+        ]
+    lost = np.flatnonzero(gone)
     if len(lost) == 0 or not np.isfinite(states).all():
         return
     since = np.flatnonzero(present[lost].any(axis=0))[-1] + 1

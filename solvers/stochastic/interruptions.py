@@ -10,6 +10,7 @@ from models.setting import Setting
 from solvers.hybrid import cells
 from solvers.hybrid.machine import Machine
 
+_DECIMALS = 7  # a change is whole if it is so to these
 LARGEST_COUNT = 1e15  # floats count exactly up to 9e15
 
 
@@ -32,7 +33,7 @@ class Interruptions:
 
     def settle(self, now: float, state: Array, task: int = cells.SETTLE) -> None:
         """Changes `state`. Each individual has a move's share as its chance. What events give is
-        rounded so that a total which they keep is kept."""
+        rounded up or down by chance, so that its mean and any total that they keep are kept."""
         machine, left = self._machine, state.copy()
         machine.w[cells.NOW], machine.row("Y")[:] = now, state
         for act in self._acts:
@@ -44,7 +45,10 @@ class Interruptions:
                 left[int(act[cells.TARGET])] += moved * (act[cells.TARGET] >= 0)
         machine.do(task)
         if (exact := machine.row("Y")).tolist() != state.tolist():
-            whole = state + np.diff(np.floor(np.cumsum(exact - state) + 0.5), prepend=0.0)
+            whole = state + np.diff(
+                np.floor(np.cumsum(exact - state).round(_DECIMALS) + self._random.random()),
+                prepend=0.0,
+            )
             if not ((whole >= 0) & (whole < LARGEST_COUNT)).all():
                 raise Refusal("event_leaves_no_count", "model", time=now)
             state[:] = exact[:] = whole

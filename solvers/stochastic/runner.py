@@ -102,9 +102,14 @@ class _Walk:
         """The whole run. A stop between two times stands in for the second until it is reached."""
         grid, counts = self.runner.grid, self.state[: self.count]
         params = np.empty((len(self.runner.params), len(grid)))
+        hosts = np.isin(self.runner.setting.model.states, self.runner.hosts)
         near, task = cells.SAME_TIME * grid[-1], cells.BEGIN
         while True:
+            before = counts[hosts].sum()
             others.settle(now := self.extra("now"), counts, task)
+            self.state[self.count + EXTRAS.index("infections")] += max(
+                counts[hosts].sum() - before, 0
+            )
             task, given, first = cells.SETTLE, others.given, self.at
             if now == grid[first - 1]:  # a row at an event's time holds the values after it
                 self.out[:, first - 1], params[:, first - 1] = counts, given[: len(params)]

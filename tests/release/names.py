@@ -41,7 +41,8 @@ def calls(value):
     found = {"": arguments(value)} if inspect.isfunction(value.__init__) else {}
     if dataclasses.is_dataclass(value):
         found |= {field.name: [] for field in dataclasses.fields(value)}
-    for name, member in vars(value).items():
+    own = [one for one in reversed(value.__mro__) if one.__module__ == value.__module__]
+    for name, member in (item for one in own for item in vars(one).items()):
         if not name.startswith("_"):
             found[name] = arguments(member) if inspect.isfunction(member) else []
     return found

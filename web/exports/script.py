@@ -7,6 +7,7 @@ import numpy as np
 from models.formats.sbml_writer import to_sbml
 from models.matrix import MatrixSetting
 from models.setting import Setting
+from solvers.hybrid.machine import forced_stops
 from solvers.simulate import table_steps
 from solvers.stepping.switches import find_switches
 from web.answers.describe import title_of
@@ -86,7 +87,8 @@ def _matrix_body(setting: MatrixSetting) -> str:
 
 
 def sbml_file(run: Run, language: str) -> str:
-    entry = run.entry
+    entry, setting = run.entry, equations_of(run)
+    forced_stops(setting, setting.t_end)  # refuses what would never end
     labels = {name: one.label.get(language, "") for name, one in entry.quantities.items()}
     title, credit = title_of(entry, language), entry.credit.get(language, "")
-    return to_sbml(equations_of(run), title, credit, labels)
+    return to_sbml(setting, title, credit, labels)

@@ -187,7 +187,7 @@ def _run(given: argparse.Namespace) -> Run:
 def _intervention(text: str, keys: Sequence[str]) -> dict[str, object]:
     parts = [part.strip() for part in text.split(",")]
     given = {key: part for key, part in zip(keys, parts, strict=False) if part}
-    if len(parts) <= len(keys):
+    if len(keys) - ("to" in keys) <= len(parts) <= len(keys):
         with contextlib.suppress(ValueError):
             return {
                 x: part if x in ("name", "move", "into") else float(part)

@@ -64,7 +64,15 @@ function card(one, index) {
   /** @param {string} key */
   function time(key) {
     const field = numberField({ ...words(key), value: one[key] ?? 0, unit: state.model.time.unit });
-    if (one[key] === undefined) Object.assign(field.box, { value: "", placeholder: "∞" });
+    if (one[key] === undefined) field.box.value = "";
+    if (key === "to") {
+      field.box.placeholder = "∞";
+      field.row.addEventListener("change", (event) => {
+        if (field.box.value.trim() !== "") return;
+        event.stopPropagation(); // an empty end is no mistake: it means for good
+        setter(key)("");
+      }, true);
+    }
     boxes.set(`${index}.${key}`, field.show);
     return field.row;
   }

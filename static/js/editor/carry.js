@@ -5,6 +5,9 @@ import { startingState } from "../core/store.js";
 
 /** @import { State } from "../core/store.js" */
 
+/** Interventions on names that the text lacks for now. @type {import("../core/types.js").Intervention[]} */
+export const setAside = [];
+
 /**
  * The state for `model`, keeping each slider's place unless the text has changed that very value.
  * @param {State} before
@@ -20,7 +23,9 @@ export function carriedOver(before, model) {
     }
   }
   next.values.tied = next.values.tied.filter((name) => before.values.tied.includes(name) || !written.tied.includes(name));
-  next.values.interventions = before.values.interventions.filter((one) => fits(model, one));
+  const every = [...before.values.interventions, ...setAside.splice(0)];
+  next.values.interventions = every.filter((one) => fits(model, one));
+  setAside.push(...every.filter((one) => !fits(model, one)));
   if (written.t_end === next.values.t_end && model.discrete === before.model.discrete) next.values.t_end = before.values.t_end;
   const sameKind = model.coordinates === before.model.coordinates;
   const plot = model.plots.find(({ id }) => id === before.view.plot);

@@ -8,7 +8,7 @@ import { latest } from "../core/latest.js";
 import { aligned } from "../core/maths.js";
 import { announce, on, runRequest, show, startingState, state } from "../core/store.js";
 import { markStale, tell } from "../views/messages.js";
-import { carriedOver } from "./carry.js";
+import { carriedOver, setAside } from "./carry.js";
 
 const PAUSE = 250; // milliseconds without a key, after which the text is read
 const MODEL_FILE = /\.(ode|xml|sbml)$/i;
@@ -67,9 +67,11 @@ const readModel = latest(async () => {
   try {
     const model = await post("modelos", { source });
     if (source !== box.value || byId("editor").hidden) return;
+    if (!related) setAside.length = 0;
     show(related ? carriedOver(state, model) : startingState(model));
     related = true;
-    annotate(offerInfected(model.likely_infected), aligned(model.equations));
+    const waiting = setAside.length > 0 && element("p", { class: "question" }, say("set_aside", { names: setAside.map(({ name, move, into }) => name ?? `${move} → ${into ?? "∅"}`).join(", ") }));
+    annotate(waiting, offerInfected(model.likely_infected), aligned(model.equations));
   } catch (error) {
     if (source === box.value) showFault(asRefusal(error));
   }
@@ -156,6 +158,7 @@ export function setUpEditor() {
     box.focus();
   });
   byId("edit").addEventListener("click", () => {
+    setAside.length = 0;
     setOpen(true);
     selectById("model").value = "";
     replaceText(state.model.source ?? "");

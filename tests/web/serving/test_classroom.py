@@ -32,7 +32,7 @@ def test_the_openapi_description_is_valid_and_has_every_route(client):
     ]
     assert set(described) == set(client.application.view_functions)
     posted = {path for path, methods in description["paths"].items() if "post" in methods}
-    assert posted == {*BODIES, "/datos"}
+    assert posted == {*BODIES, "/datos", "/importar"}
 
 
 @pytest.mark.parametrize("route", BODIES)
