@@ -85,7 +85,7 @@ def refuse(refusal: Refusal, status: int | None = None) -> Response:
         error["line"] = refusal.line
     error |= {
         key: refusal.values[key]
-        for key in ("nearest", "undeclared", "options", "row", "text")
+        for key in ("nearest", "undeclared", "options", "row", "text", "source")
         if key in refusal.values
     }
     return answer({"error": error}, status or _STATUS.get(refusal.code, 400))
