@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import ndtri, stdtrit
 
-from analysis.fits.losses import LOSSES
+from analysis.fits.losses import LOSSES, likeliest_size, negative_binomial, surprise
 from analysis.fits.prediction import Predictor
 from models.arithmetic import Array, Mask
 from models.errors import Notice, Refusal
@@ -19,7 +19,9 @@ DEFAULT_STARTS = 6
 _SCREENED = 64  # random points, of which the best become the further starts
 _MOST_EVALUATIONS = 200
 _MOST_RESUMPTIONS = 4
-_DECADES = 10.0 ** np.r_[-14:-1, 2:15]
+_DECADES = 10.0 ** np.r_[-14:-2, -2:0:0.5, 0.5:2:0.5, 2:15]
+_PROMISING = 0.3  # of a flat line's misfit
+_MOST_TURNS = 8
 _FOR_THE_SEARCH = 0.8  # of the time: the rest is for the intervals
 _SAME = 0.01  # of each value: a search that comes this near to a known optimum is stopped
 _NO_GAIN, _NO_MOVE = 1e-10, 1e-9  # relative, in the objective and in the values
@@ -36,23 +38,28 @@ _TANGLED = 0.995  # a correlation beyond which two values cannot be told apart
 
 @dataclass(frozen=True)
 class Estimate:
-    """`low` and `high` bound a 95 % interval; they are NaN where the data give none."""
+    """`low` and `high` bound a 95 % interval; they are NaN where the data give none. An end
+    is `open` where the data allow the value all the way to its own bound."""
 
     value: float
     low: float
     high: float
     standard_error: float
+    open_low: bool = False
+    open_high: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`objective` is the sum of squares of the loss's own residuals."""
+    """`objective` is the sum of squares of the loss's own residuals; for the negative
+    binomial, whose `dispersion` is its size, it is twice the negative log-likelihood."""
 
     estimates: dict[str, Estimate]
     fitted: Array
     objective: float
     starts: Array
     notices: tuple[Notice, ...]
+    dispersion: float | None = None
 
 
 class Fitter:
@@ -60,6 +67,7 @@ class Fitter:
         self.predict, self.names, self.kind = predictor, names, loss
         self.loss, self.data = LOSSES[loss], predictor.data.values
         self.given = np.array([knob.value for knob in predictor.free])
+        self.size: float | None = None  # of the negative binomial
         self._optima: list[Array] = []
         self._units: dict[bytes, Array] = {}  # by result, the sizes of the values that it began at
         self.sizes = np.where(self.given == 0, 1.0, np.abs(self.given))
@@ -81,26 +89,65 @@ class Fitter:
         sizes = np.where(centre == 0, 1.0, centre)
         return np.clip(np.where(flipped, -1, 1) * sizes * factors, predict.low, predict.high)
 
+    def _flat(self) -> Array:
+        """The best constant for each series."""
+        flat = np.empty(len(self.data))
+        for rows in self.predict.series.values():
+            own = self.data[rows]
+            flat[rows] = np.exp(np.log(own).mean()) if self.kind == "log" else own.mean()
+        return flat
+
+    def _rescaled(self, x: Array) -> Array:
+        """By powers of ten: the best change to one value or to all, again for as long as it
+        gains."""
+        predict, count = self.predict, len(x)
+        which = np.vstack([np.eye(count), np.ones(count)])
+        x, least = np.where(x == 0, 1.0, x), np.inf
+        for _ in range(count + 1):
+            tries = x * (_DECADES[:, None, None] ** which).reshape(-1, count)
+            tries = np.unique(np.clip(np.vstack([x, tries]), predict.low, predict.high), axis=0)
+            misfits = self._misfits(tries)
+            if not misfits.min() < least:
+                break
+            x, least = tries[misfits.argmin()], misfits.min()
+        return x
+
+    def _from_the_data(self) -> Array:
+        """The given values, but with a state that is observed starting at its first datum."""
+        x, predict = self.given.copy(), self.predict
+        for index, knob in enumerate(predict.free):
+            if (rows := predict.series.get(knob.key)) is not None:
+                x[index] = self.data[rows][predict.data.times[rows].argmin()] or x[index]
+        return self._within(x)
+
     def starts(self, count: int) -> Array:
         """The given values, then the best of many drawn within a factor of 30 of them. If none of
-        those beats a flat line, the values may be off by powers of ten, which are tried too."""
+        those is clearly better than a flat line, the values may be off by powers of ten, which are
+        tried too."""
         if count == 1:
             return self.given[None, :]
-        predict = self.predict
-        predict(self.given)
-        drawn = self._drawn_round(self.given)
-        misfits, flat = self._misfits(drawn), np.empty(len(self.data))
-        for rows in predict.series.values():
-            flat[rows] = self.data[rows].mean() if rows.any() else 0.0
-        if not misfits.min() < (self._residuals(flat) ** 2).sum():
-            powers = _DECADES[:, None, None] ** np.eye(len(self.given))
-            far = np.clip(
-                self.given * powers.reshape(-1, len(self.given)), predict.low, predict.high
-            )
-            best = far[self._misfits(far).argmin()]
-            further = np.vstack([best, self._drawn_round(best)])
-            drawn, misfits = np.vstack([drawn, further]), np.append(misfits, self._misfits(further))
+        self.predict(self.given)
+        drawn = self._drawn_round(self._from_the_data())
+        misfits = self._misfits(drawn)
+        if not misfits.min() < _PROMISING * (self._residuals(self._flat()) ** 2).sum():
+            centres = (self._from_the_data(), drawn[misfits.argmin()])
+            for best in map(self._rescaled, centres):
+                further = np.vstack([best, self._drawn_round(best)])
+                drawn, misfits = (
+                    np.vstack([drawn, further]),
+                    np.append(misfits, self._misfits(further)),
+                )
         return np.vstack([self.given, drawn[np.argsort(misfits)[: count - 1]]])
+
+    def _with_its_size(self, x: Array) -> tuple[float, Array, bool]:
+        """The negative binomial's size and the values, each fitted in turn with the other held."""
+        for _ in range(_MOST_TURNS):
+            before, self.size = self.size, likeliest_size(self.predict(x), self.data)
+            self.loss, self._optima = negative_binomial(self.size), []
+            _, x, converged = self.descend(x)
+            if before is not None and abs(np.log(self.size / before)) < _SAME:
+                break
+        return surprise(self.predict(x), self.data, self.size or 0.0), x, converged
 
     def descend(self, start: Array) -> tuple[float, Array, bool]:
         """The objective, the values, and whether the search converged. A search keeps the sub-steps
@@ -176,14 +223,29 @@ class Fitter:
             rounding = ((self._residuals(self.data * (1 + TOLERANCE))) ** 2).sum()
             equal = [r for r in results if r[0] <= least * (1 + _EQUALLY_GOOD) + rounding]
             objective, x, converged = next((r for r in equal if r[2]), equal[0])
-            self.sizes = self._units[x.tobytes()]
             if objective >= _FAILED**2:
                 raise Refusal("nothing_to_fit", "free")
             self.predict.deadline = whole
+            if self.kind == "negative_binomial":
+                objective, x, converged = self._with_its_size(x)
+            self.sizes = self._units[x.tobytes()]
             fitted = self.predict(x)
             notices += [*self.predict.notices, *[Notice("fit_unconverged")] * (not converged)]
             estimates, doubts = self._estimates(x, fitted, objective)
-        return Fit(estimates, fitted, objective, starts, (*notices, *doubts))
+            misfit, flat = ((self._residuals(y) ** 2).sum() for y in (fitted, self._flat()))
+            if misfit > rounding and misfit >= flat * (1 - _EQUALLY_GOOD):
+                doubts = [Notice("fit_failed"), *(x for x in doubts if x.code == "no_effect")]
+                estimates = {
+                    k: Estimate(v.value, np.nan, np.nan, np.nan) for k, v in estimates.items()
+                }
+        return Fit(estimates, fitted, objective, starts, (*notices, *doubts), self.size)
+
+    def weights(self, fitted: Array) -> Array:
+        """One over each datum's expected deviation, but for a factor common to all."""
+        if self.kind not in ("poisson", "negative_binomial"):
+            return self.loss.slope(fitted, self.data)
+        mean = np.maximum(fitted, _LEAST_MEAN)
+        return (mean + mean * mean / (self.size or np.inf)) ** -0.5
 
     def _estimates(
         self, x: Array, fitted: Array, objective: float
@@ -191,11 +253,7 @@ class Fitter:
         """Wald intervals, from the curvature of the loss at the optimum."""
         predict, spare = self.predict, len(self.data) - len(x)
         poisson = self.kind == "poisson"
-        weights = (
-            np.maximum(fitted, _LEAST_MEAN) ** -0.5
-            if poisson
-            else self.loss.slope(fitted, self.data)
-        )
+        weights = self.weights(fitted)
         jacobian = weights[:, None] * predict.slopes(x, self.sizes)
         lengths = np.linalg.norm(jacobian, axis=0)
         idle = lengths * np.maximum(np.abs(x), self.sizes) <= _IDLE * np.linalg.norm(
@@ -207,7 +265,8 @@ class Fitter:
         flat = singular < _SINGULAR
         lost = idle | (np.abs(right[flat]) > _INVOLVED).any(axis=0)
         covariance = right[~flat].T / singular[~flat] ** 2 @ right[~flat]
-        variance = 1.0 if poisson else objective / spare if spare else np.nan
+        spread = len(self.data) if self.size else objective  # a fitted size understates the noise
+        variance = 1.0 if poisson else spread / spare if spare else np.nan
         errors = np.where(lost, np.nan, np.sqrt(np.diag(covariance) * variance) / lengths)
         half = errors * (ndtri(0.975) if poisson else stdtrit(spare, 0.975))
         bounds = np.maximum(x - half, predict.low), np.minimum(x + half, predict.high)

@@ -6,11 +6,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import xlogy
+from scipy.optimize import minimize_scalar
+from scipy.special import betaln, xlogy
 
 from models.arithmetic import Array
 
 _LEAST = 1e-100  # stands for a model value of zero, which has no logarithm
+SIZES = (1e-3, 1e7)  # of a negative binomial: at the upper end it is Poisson's
+_SIZE_KNOWN = 1e-3  # of itself
+_FIRST_SIZE = 10.0  # until there is a fit to estimate it from
 _CLOSE = 1e-4  # of the mean: nearer to the datum, the deviance's slope is 0/0 and its limit is used
 
 
@@ -38,6 +42,39 @@ def _deviance_slope(model: Array, data: Array) -> Array:
     return np.where(close, mean**-0.5, (1 - data / mean) / _deviance(model, data))
 
 
+def negative_binomial(size: float) -> Loss:
+    """Counts whose variance is mean + mean²/`size`. The squares sum to its deviance."""
+
+    def residual(model: Array, data: Array) -> Array:
+        mean = _positive(model)
+        half = xlogy(data, data / mean) - (data + size) * np.log1p((data - mean) / (mean + size))
+        return np.sign(mean - data) * np.sqrt(2 * np.maximum(half, 0))
+
+    def slope(model: Array, data: Array) -> Array:
+        mean = _positive(model)
+        variance, close = mean + mean * mean / size, np.abs(mean - data) <= _CLOSE * mean
+        return np.where(close, variance**-0.5, (mean - data) / variance / residual(model, data))
+
+    return Loss(residual, slope)
+
+
+def surprise(model: Array, data: Array, size: float) -> float:
+    """Twice the negative binomial's negative log-likelihood."""
+    mean = _positive(model)
+    ways = -betaln(size, data + 1) - np.log(size + data)
+    return -2 * float(
+        (ways - size * np.log1p(mean / size) + xlogy(data, mean / (mean + size))).sum()
+    )
+
+
+def likeliest_size(model: Array, data: Array) -> float:
+    found = minimize_scalar(
+        lambda power: surprise(model, data, np.exp(power)),
+        bounds=np.log(SIZES), method="bounded", options={"xatol": _SIZE_KNOWN},
+    )  # fmt: skip
+    return float(np.exp(found.x))
+
+
 LOSSES: Mapping[str, Loss] = {
     "squares": Loss(np.subtract, lambda model, _: np.ones_like(model)),
     "log": Loss(
@@ -45,4 +82,5 @@ LOSSES: Mapping[str, Loss] = {
         lambda model, _: (model > 0) / _positive(model),
     ),
     "poisson": Loss(_deviance, _deviance_slope),
+    "negative_binomial": negative_binomial(_FIRST_SIZE),
 }

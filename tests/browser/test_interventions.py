@@ -24,6 +24,8 @@ def test_an_intervention_is_added_dragged_keyed_and_kept_in_the_link(visit):
     expect(page.locator("#effect")).to_contain_text("54.6 → 29.96")
     assert user.chart("layout.shapes.map((one) => [one.x0, one.x1])") == [[5, 15]]
     grip = page.get_by_role("slider", name="Intervention 1: Until")
+    user.settle()
+    grip.hover()
     box, per_day = grip.bounding_box(), user.chart("_fullLayout.xaxis._m")
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(x, y)

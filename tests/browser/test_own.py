@@ -26,7 +26,7 @@ def test_a_model_is_typed_mended_kept_and_saved(visit):
     app.type("params.k", "1.5")
     editor.fill(editor.input_value().replace("total=2", "total=1"))
     app.ends_at("x", math.exp(-1.5))  # the slider keeps its place
-    assert app.download("#editor-save").decode() == editor.input_value()
+    assert app.download("#editor-save").decode() == "# Dinapob\n" + editor.input_value()
     assert b"k = 1.5" in app.download("#editor-python")
     draft = editor.input_value() + "\nunfinished ("
     editor.fill(draft)
@@ -69,7 +69,7 @@ def test_data_appear_over_the_curves_and_are_fitted(visit):
     pane.get_by_role("button", name="Try simulated data").click()
     expect(app.page.locator("#plot .point")).to_have_count(82)
     pane.get_by_role("button", name="Fit", exact=True).click()
-    expect(pane.locator("#residuals .point")).to_have_count(82)
+    expect(pane.locator("#fit-chart .subplot.xy2 .point")).to_have_count(82)
     expect(pane.get_by_role("progressbar")).to_be_hidden()
     pane.get_by_role("button", name="Move the sliders there").click()
     assert (app.value("params.beta"), app.value("params.delta")) == pytest.approx(

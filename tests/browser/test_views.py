@@ -68,7 +68,7 @@ def test_shares_and_named_plots(visit):
     app = visit("obesity_fixed")
     result = solve("obesity_fixed")
     app.ends_at("O_AA", result.column("O_AA", "shares")[-1])
-    app.page.get_by_text("Counts").click()
+    app.page.get_by_text("Counts", exact=True).click()
     app.ends_at("O_AA", 10954.5719653)
     expect(app.page.locator("#pane-table tbody")).to_contain_text("29360")
     app.page.locator("#plot-choice").select_option("total")

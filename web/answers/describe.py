@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from analysis.fits.observables import counts_cases
 from models.catalog import CatalogEntry, Plot, Slider
 from models.interventions import held_constant
 from models.latex import latex, name_latex, typeset
@@ -72,6 +73,7 @@ def _names(entry: CatalogEntry, model: Model, language: str) -> Json:
         "infected": model.infected,
         "likely_infected": likely_infected(model.plain) if entry.id is None else [],
         "autonomous": model.autonomous,
+        "counts_cases": counts_cases(model),
         "events": len(model.events),
         "delays": model.delays is not None,
         "held_constant": sorted(held_constant(model)),
@@ -109,6 +111,7 @@ def _matrix_names(entry: CatalogEntry, model: MatrixModel, language: str) -> Jso
         "infected": [],
         "likely_infected": [],
         "autonomous": True,
+        "counts_cases": False,
         "events": 0,
         "delays": False,
         "held_constant": [],

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from web.exports.sheets import Sheet, SheetCell
 from web.figures.style import quantity_of
 from web.figures.timeline import intervention_text
 from web.requests.runs import Run, checked_coordinates
-from web.requests.schemas import GivenTable
+from web.requests.schemas import Dates, GivenTable
 from web.wording import say, warnings_json
 
 
@@ -117,3 +118,24 @@ def _flattened(name: str, value: object) -> Iterator[tuple[str, SheetCell]]:
             yield from _flattened(f"{name}[{index}]", item)
     elif isinstance(value, int | float):
         yield name, value
+
+
+def with_dates(sheets: list[Sheet], dates: Dates | None, lang: str) -> list[Sheet]:
+    """Each sheet with a column `t` gets a last one with its dates, which spreadsheets read."""
+
+    def date(time: SheetCell) -> str | None:
+        if dates is None or not isinstance(time, float):
+            return None
+        try:
+            moment = dates.start + timedelta(minutes=round(1440 * time * dates.unit))
+        except (OverflowError, ValueError):
+            return None
+        return moment.isoformat(" ")[0 if dates.has_year else 5 : 16].removesuffix(" 00:00")
+
+    def dated(sheet: Sheet) -> Sheet:
+        place = [*sheet.columns].index("t")
+        rows = sheet.rows.tolist() if isinstance(sheet.rows, np.ndarray) else sheet.rows
+        longer = [[*row, date(row[place] if place < len(row) else None)] for row in rows]
+        return Sheet(sheet.title, [*sheet.columns, say("labels", "date", lang)], longer)
+
+    return [dated(sheet) if dates and "t" in sheet.columns else sheet for sheet in sheets]

@@ -4,20 +4,16 @@ from __future__ import annotations
 
 import codecs
 import csv
-import datetime
-import io
+import itertools
 import re
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 from models.errors import Refusal, unknown
-from models.quotas import MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
-from solvers.runtime.deadline import Deadline
-
-RawCell = str | float | datetime.datetime  # "" is a blank
+from models.quotas import MAX_COLUMNS, MAX_ROWS
+from web.reading.workbooks import RawCell as RawCell
+from web.reading.workbooks import sheets_of, workbook_kind
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _MARKS = (
@@ -30,9 +26,8 @@ _MARKS = (
 _COMMENT = re.compile(
     r"\s*#(?![,;\t]|N/[AD]|[¡¿]?[A-Z/0]+[!?])"
 )  # but not a column “#”, or #DIV/0!
+_MOST_REMEMBERED = 200_000
 _SPARE_ROWS = 200  # for titles and notes, beyond the limit on rows of data
-
-warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions that we never read
 
 
 @dataclass(frozen=True)
@@ -44,15 +39,17 @@ class RawTable:
     delimiter: str | None = None
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
+    format: str = "text"
 
 
 def read_grid(
     content: bytes, encoding: str | None, delimiter: str | None, sheet: str | None
 ) -> RawTable:
-    if content.startswith(b"PK\x03\x04"):
-        return _workbook(content, sheet)
+    if kind := workbook_kind(content):
+        return _workbook(content, kind, sheet)
     text, encoding = decoded(content, encoding)
-    lines = re.split(r"\r\n|\r|\n", text)
+    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    del text
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE):
         lines[0] = ""
         delimiter = delimiter or {mark: name for name, mark in DELIMITERS.items()}.get(declared[1])
@@ -110,15 +107,26 @@ def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[RawCell
     )
     try:
         for row in reader:
-            yield reader.line_num, list(row)
+            yield reader.line_num, cast(list[RawCell], row)
     except csv.Error:
         raise Refusal("unclosed_quote", "file", row=reader.line_num) from None
 
 
+class _Tidied(dict[RawCell, RawCell]):
+    """Cells with single spaces. A place or a date that comes a thousand times is kept once."""
+
+    def __missing__(self, cell: RawCell) -> RawCell:
+        if len(self) == _MOST_REMEMBERED:
+            self.clear()
+        tidy = self[cell] = " ".join(cell.split()) if isinstance(cell, str) else cell
+        return tidy
+
+
 def _filled(rows: Iterable[tuple[int, list[RawCell]]]) -> dict[int, list[RawCell]]:
     kept: dict[int, list[RawCell]] = {}
+    tidied = _Tidied()
     for number, row in rows:
-        cells = [" ".join(cell.split()) if isinstance(cell, str) else cell for cell in row]
+        cells = [*map(tidied.__getitem__, row)]
         while cells and cells[-1] == "":
             cells.pop()
         if len(cells) > MAX_COLUMNS:
@@ -130,46 +138,18 @@ def _filled(rows: Iterable[tuple[int, list[RawCell]]]) -> dict[int, list[RawCell
     return kept
 
 
-def _workbook(content: bytes, sheet: str | None) -> RawTable:
+def _workbook(content: bytes, kind: str, sheet: str | None) -> RawTable:
     """The named sheet, or else the first that has two rows with digits in them."""
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise Refusal("unpacks_too_large", "file", limit=MAX_UNPACKED_BYTES // 2**20)
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        pages = {page.title: page for page in book.worksheets if page.sheet_state == "visible"}
-        if sheet is not None and sheet not in pages:
-            raise unknown("unknown_sheet", "sheet", sheet, pages)
-        deadline, grid = Deadline(), RawTable({})
-        for name in [sheet] if sheet else pages:
-            grid = RawTable(
-                _filled(_sheet_rows(pages[name], deadline)), sheet=name, sheets=tuple(pages)
-            )
-            numeric = (
-                sum(not re.search(r"[^\W\d]", str(cell)) and cell != "" for cell in row)
-                for row in grid.rows.values()
-            )
-            if sum(count > 0 for count in numeric) > 1:
-                break
-        return grid
-    except Refusal:
-        raise
-    except Exception as error:  # a damaged workbook fails in zipfile, the XML parser or openpyxl
-        raise Refusal("not_a_table", "file") from error
-
-
-def _sheet_rows(page: Any, deadline: Deadline) -> Iterator[tuple[int, list[RawCell]]]:
-    page.reset_dimensions()  # some programs write wrong ones
-    for number, row in enumerate(page.iter_rows(values_only=True), start=1):
-        deadline.check()
-        yield number, [_cell(value) for value in row]
-
-
-def _cell(value: object) -> RawCell:
-    if isinstance(value, datetime.datetime):
-        return value
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return "" if value is None else str(value)
+    pages, grid = sheets_of(content, kind), RawTable({})
+    if sheet is not None and sheet not in pages:
+        raise unknown("unknown_sheet", "sheet", sheet, pages)
+    for name in [sheet] if sheet else pages:
+        grid = RawTable(_filled(pages[name]()), sheet=name, sheets=tuple(pages), format=kind)
+        numeric = (
+            row
+            for row in grid.rows.values()
+            if any(not re.search(r"[^\W\d]", str(cell)) and cell != "" for cell in row)
+        )
+        if len([*itertools.islice(numeric, 2)]) > 1:
+            break
+    return grid

@@ -11,7 +11,7 @@ from web.reading.cells import RawCell
 
 MARKS = {"point": ".", "comma": ","}
 _MISSING = re.compile(
-    r"|[-–—.?*…]+|n\.?/?[ad]\.?|nan|null|none|nil|missing|s\.?/?d\.?|sin datos?|<na>|\\n"
+    r"|[-–—.?*…]+|:|n\.?/?[ad]\.?|nan|null|none|nil|missing|s\.?/?d\.?|sin datos?|<na>|\\n"
     r"|#(n/[ad]|[¡¿]?[a-z/0]+[!?])",
     re.IGNORECASE,
 )
@@ -33,6 +33,7 @@ def _pattern(decimal: str) -> re.Pattern[str]:
 _PATTERNS = {name: _pattern(mark) for name, mark in MARKS.items()}
 
 
+@functools.lru_cache(maxsize=4096)
 def is_missing(cell: RawCell) -> bool:
     return isinstance(cell, str) and _MISSING.fullmatch(cell) is not None
 
@@ -57,8 +58,8 @@ def is_number(cell: RawCell) -> bool:
 
 
 def marks_shown(cells: Iterable[RawCell]) -> dict[str, str]:
-    """A cell that proves each mark to be the decimal one; and under `either`, one such as 1,234
-    that both can read, and read differently."""
+    """The first cell that proves a mark to be the decimal one; and under `either`, one such as
+    1,234 that both can read, and read differently."""
     shown: dict[str, str] = {}
     for cell in cells:
         if isinstance(cell, str) and ("," in cell or "." in cell):
@@ -67,6 +68,8 @@ def marks_shown(cells: Iterable[RawCell]) -> dict[str, str]:
                 shown.setdefault(
                     "comma" if point is None else "point" if comma is None else "either", cell
                 )
+                if shown.keys() - {"either"}:
+                    break
     return shown
 
 

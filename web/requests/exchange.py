@@ -11,12 +11,17 @@ from flask import Flask, Response, g, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTooLarge
 
 from models.errors import Refusal
-from models.quotas import MAX_UPLOAD_BYTES
+from models.quotas import MAX_DATA_BYTES, MAX_UPLOAD_BYTES
 from web.requests.schemas import S, validated
 from web.wording import LANGUAGES, refusal_message
 
 MAX_BODY_BYTES = MAX_UPLOAD_BYTES + 2**16  # with room for a form's wrapping
+MAX_DATA_BODY_BYTES = MAX_DATA_BYTES + 2**16
 _STATUS = {"unknown_model": 404}
+
+
+def body_limit(path: str) -> int:
+    return MAX_DATA_BODY_BYTES if path == "/datos" else MAX_BODY_BYTES
 
 
 def language() -> str:
@@ -93,7 +98,7 @@ def refuse(refusal: Refusal, status: int | None = None) -> Response:
 
 def _refuse_http(error: HTTPException) -> Response:
     if isinstance(error, RequestEntityTooLarge):
-        return refuse(Refusal("too_large", limit=MAX_BODY_BYTES // 2**20), 413)
+        return refuse(Refusal("too_large", limit=body_limit(request.path) // 2**20), 413)
     if isinstance(error, MethodNotAllowed):
         allowed = sorted(error.valid_methods or ())
         response = refuse(Refusal("wrong_method", text=request.method, choices=allowed), 405)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from datetime import datetime
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WithJsonSchema
@@ -105,7 +106,16 @@ class GivenTable(Schema):
     notes: Annotated[list[Annotated[str, Field(max_length=2000)]], Field(max_length=50)] = []
 
 
+class Dates(Schema):
+    """The date of t = 0, and the days in one unit of time."""
+
+    start: Annotated[datetime, Field(strict=False)]
+    unit: Annotated[Number, Field(gt=0)] = 1.0
+    has_year: bool = True
+
+
 class ExportRequest(RunRequest):
+    dates: Dates | None = None
     format: Literal["csv", "csv_es", "xlsx", "python", "sbml"] = "csv"
     table: GivenTable | None = None
     pins: Annotated[list[RunRequest], Field(max_length=6)] = []

@@ -18,7 +18,7 @@ from solvers.runtime.deadline import Deadline
 from solvers.trajectory import Trajectory
 from web.exports.script import python_script, sbml_file
 from web.exports.sheets import attachment, download
-from web.exports.tables import given_sheets, run_sheets, table_rows, with_pins
+from web.exports.tables import given_sheets, run_sheets, table_rows, with_dates, with_pins
 from web.figures.embed import div_string
 from web.figures.frame import frame_of
 from web.figures.run import (
@@ -140,7 +140,9 @@ def export() -> Response:
         return attachment(sbml_file(run, language()).encode(), name, "xml", "application/sbml+xml")
     if asked.table is not None:
         return download(
-            given_sheets(run, asked.table, language()), asked.format, f"{name}-{asked.table.name}"
+            with_dates(given_sheets(run, asked.table, language()), asked.dates, language()),
+            asked.format,
+            f"{name}-{asked.table.name}",
         )
     result = run.solve()
     coordinates = checked_coordinates(result, asked.coordinates)
@@ -149,6 +151,6 @@ def export() -> Response:
         sheets = with_pins(
             sheets, [make_run(pin) for pin in asked.pins], coordinates, asked.format, language()
         )
-    response = download(sheets, asked.format, name)
+    response = download(with_dates(sheets, asked.dates, language()), asked.format, name)
     response.headers["X-Dinapob-Warnings"] = ",".join(notice.code for notice in result.notices)
     return response

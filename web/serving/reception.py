@@ -15,7 +15,7 @@ import orjson
 from flask import Flask
 
 from solvers.runtime.background import BACKGROUND
-from web.requests.exchange import MAX_BODY_BYTES
+from web.requests.exchange import body_limit
 from web.serving.backroom import ONLY_SPARE_TIME, Backroom
 from web.serving.workload import ask_to_retry
 
@@ -91,7 +91,7 @@ class Reception:
         path, length = environ.get("PATH_INFO"), environ.get("CONTENT_LENGTH", "")
         if environ["REQUEST_METHOD"] != "POST":
             return self._own(environ, start)
-        if path in self._elsewhere and length.isdecimal() and int(length) <= MAX_BODY_BYTES:
+        if path in self._elsewhere and length.isdecimal() and int(length) <= body_limit(str(path)):
             return self._send_back(environ, environ["wsgi.input"].read(int(length)), start)
         self._plots.append(time.monotonic())
         with self._plot_row.turn():

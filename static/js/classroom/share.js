@@ -27,7 +27,7 @@ async function openScenario(file) {
     const scenario = parsed(await readText(file));
     const next = await stateOf(scenario);
     demand(!scenario.data || isSound(scenario.data));
-    held.data = scenario.data ?? null;
+    Object.assign(held, { data: scenario.data ?? null, fit: null });
     show(next);
   } catch (error) {
     tell(`${file.name}: ${asRefusal(error).message}`);

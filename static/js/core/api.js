@@ -69,11 +69,15 @@ export const post = (route, body, signal) => exchange(route, { ...posting(body),
  * @param {string} route
  * @param {Blob} file
  * @param {Record<string, string>} options
+ * @param {string[]} [series] may be too many for an address
  * @returns {Promise<any>}
  */
-export function upload(route, file, options) {
+export function upload(route, file, options, series = []) {
+  const form = new FormData();
+  for (const name of series) form.append("series", name);
+  form.append("file", file, "file");
   const query = new URLSearchParams({ ...options, lang: boot.lang });
-  return exchange(`${route}?${query}`, { method: "POST", body: file.slice() }, (response) => response.json());
+  return exchange(`${route}?${query}`, { method: "POST", body: series.length > 0 ? form : file.slice() }, (response) => response.json());
 }
 
 /**

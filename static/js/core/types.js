@@ -64,6 +64,7 @@
  * @property {{source: string | null, target: string | null, latex: string}[]} flows
  * @property {string[]} infected
  * @property {string[]} likely_infected what to offer a model with flows that declares none
+ * @property {boolean} counts_cases whether data can be matched to its new infections
  * @property {boolean} autonomous
  * @property {number} events how many its text has
  * @property {boolean} delays

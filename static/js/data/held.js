@@ -1,102 +1,99 @@
-// The user's data, how they are tied to the model, and their points on the main plot.
+// The user's data, and how they are tied to the model.
 
-import { say } from "../core/boot.js";
-import { currentPlot, state } from "../core/store.js";
+import { state } from "../core/store.js";
 import { columns } from "../explore/knobs.js";
-import { points } from "../views/figures.js";
 
 /**
- * @typedef {object} Held
+ * @typedef {object} Held docs/scenarios.md describes each key.
  * @property {string} name
  * @property {string[]} columns
  * @property {(number | null)[][]} rows
  * @property {string} time
  * @property {number} t0
- * @property {Record<string, string>} match the data's column for some of the model's
+ * @property {Record<string, string>} match the data's column for some of what the model offers
  * @property {string[]} free
  * @property {string} loss
+ * @property {string[]} [series]
+ * @property {{column: string, first: string, has_year: boolean}} [dates]
+ * @property {number} [days] in one unit of the data's time
+ * @property {number} [model_days] in one unit of t, for a model that does not say
+ * @property {(number | null)[]} [range]
+ * @property {string[]} [differenced]
+ * @property {string} [unsure] a column to ask about
+ * @property {Record<string, (number | null)[]>} [bounds]
+ * @property {number} [reported]
+ * @property {number} [until]
+ * @property {string} [interval]
+ * @property {any} [life_table] false for one that cannot be used
  */
 
-/** The data outlive a change of model. @type {{data: Held | null}} */
-export const held = { data: null };
+/**
+ * The data outlive a change of model. `fit` is the request that gives the fit on show.
+ * @type {{data: Held | null, fit: {asked: any, signature: string} | null}}
+ */
+export const held = { data: null, fit: null };
+
+export const [NEW, CUMULATIVE, REPORTED] = ["new_infections", "cumulative_infections", "reported_fraction"];
+
+/** @param {string} own */
+export const increased = (own) => /^increase\((.+)\)$/.exec(own)?.[1];
+
+/** @param {string} own */
+export const isIncrease = (own) => own === NEW || increased(own) !== undefined;
 
 /** The part of the match that the model on show can use. */
 export function matched() {
-  const own = new Set(columns().map(({ name }) => name));
-  return Object.fromEntries(Object.entries(held.data?.match ?? {}).filter(([name]) => own.has(name)));
+  const own = new Set([...columns().map(({ name }) => name), ...(state.model.counts_cases ? [NEW, CUMULATIVE] : [])]);
+  return Object.fromEntries(Object.entries(held.data?.match ?? {}).filter(([name]) => own.has(increased(name) ?? name)));
 }
 
 /**
- * @param {Held} data
- * @param {string} name
- */
-export const valuesOf = ({ columns: names, rows }, name) => rows.map((row) => row[names.indexOf(name)]);
-
-const SYNONYMS = /^(t|time|tiempo|days?|d[ií]as?|dates?|fechas?|years?|años?|weeks?|semanas?)$/i;
-
-/**
- * A first guess: columns go with the states of the same name or label, and a lone one with the
- * infected. Times that start far from zero, such as years, start the model.
- * @param {string} name
  * @param {{columns: string[], rows: (number | null)[][]}} table
- * @returns {Held}
+ * @param {string} name
  */
-export function guessed(name, { columns: names, rows }) {
-  const time = names.find((column) => SYNONYMS.test(column)) ?? names[0];
-  const data = { name, columns: names, rows, time, t0: 0, match: {}, free: [], loss: "squares" };
-  const others = names.filter((column) => column !== time);
-  const pairs = columns().flatMap(({ name: own, label }) => {
-    const alike = others.find((column) => column === own) ?? others.find((column) => column.toLowerCase() === label.toLowerCase());
-    return alike ? [[own, alike]] : [];
-  });
-  if (pairs.length === 0 && others.length > 0) pairs.push([state.model.infected.at(-1) ?? columns()[0].name, others[0]]);
-  const [first, last] = timeSpan(data);
-  return { ...data, match: Object.fromEntries(pairs), t0: first < 0 || first > last - first ? first : 0 };
+export function valuesOf({ columns: names, rows }, name) {
+  const place = names.indexOf(name);
+  return rows.map((row) => row[place]);
 }
 
-/** @param {Held} data */
-export function timeSpan(data) {
-  const times = valuesOf(data, data.time).filter((time) => time !== null);
-  return [times.reduce((a, b) => Math.min(a, b), Infinity), times.reduce((a, b) => Math.max(a, b), -Infinity)];
+/** @type {(list: unknown, test: (item: any) => boolean) => boolean} */
+const all = (list, test) => Array.isArray(list) && list.every(test);
+/** @param {unknown} item */
+const isText = (item) => typeof item === "string";
+/** @param {unknown} cell */
+const isCell = (cell) => cell === null || Number.isFinite(cell);
+/** @param {any} pair */
+const isPair = (pair) => all(pair, isCell) && pair.length === 2;
+
+/** @param {any} data */
+function hasSoundOptions({ series = [], differenced = [], range = [null, null], bounds = {}, dates, life_table, ...rest }) {
+  const positive = [rest.days, rest.model_days, rest.reported, rest.until].every((value) => value === undefined || (Number.isFinite(value) && value > 0));
+  const dated = dates === undefined || (isText(dates?.first) && Number.isFinite(Date.parse(dates.first)));
+  const vital = !life_table || [life_table.params?.fecundity, life_table.params?.survival, life_table.initial ?? []].every((list) => all(list, Number.isFinite));
+  return positive && dated && vital && all(series, isText) && all(differenced, isText) && bounds !== null && [range, ...Object.values(bounds)].every(isPair);
 }
-
-const comparable = () => currentPlot().kind === "lines" && state.view.coordinates === "counts";
-
-/** @type {import("../views/plot.js").Overlay} */
-export const dataOverlay = {
-  columns: () => (comparable() && currentPlot().x === "t" ? Object.keys(matched()) : []),
-  draw({ data: traces, layout }) {
-    const { data } = held;
-    const [match, { x }] = [matched(), currentPlot()];
-    if (!data || !comparable() || (x !== "t" && !match[x])) return;
-    const across = x === "t" ? valuesOf(data, data.time).map((time) => (time === null ? null : time - data.t0)) : valuesOf(data, match[x]);
-    for (const { meta, uid, line } of traces.filter((trace) => match[trace.meta])) {
-      const marker = { color: line.color, size: data.rows.length > 200 ? 4 : 9, line: { color: "#111", width: 1 } };
-      traces.push({ ...points(say("data_points", { name: match[meta] }), across, valuesOf(data, match[meta]), marker), uid: `data-${uid}` });
-      layout.showlegend = true;
-    }
-  },
-};
 
 /** Whether data from a scenario file have the shape of `Held`. @param {any} data */
-export function isSound({ name, columns: names, rows, time, t0, match, free, loss }) {
-  /** @type {(list: unknown, test: (item: any) => boolean) => boolean} */
-  const all = (list, test) => Array.isArray(list) && list.every(test);
-  const texts = [names, free, [name, loss]].every((list) => all(list, (item) => typeof item === "string"));
-  const table = texts && all(rows, (row) => all(row, (cell) => cell === null || Number.isFinite(cell)) && row.length === names.length);
-  return table && rows.length > 0 && Number.isFinite(t0) && Boolean(match) && [time, ...Object.values(match)].every((column) => names.includes(column));
+export function isSound(data) {
+  const { name, columns: names, rows, time, t0, match, free, loss } = data;
+  const table = [names, free, [name, loss]].every((list) => all(list, isText)) && all(rows, (row) => all(row, isCell) && row.length === names.length);
+  return table && rows.length > 0 && Number.isFinite(t0) && Boolean(match) && [time, ...Object.values(match)].every((column) => names.includes(column)) && hasSoundOptions(data);
 }
 
-/** Data are too large for the address, so the browser's tab keeps them. */
+/** Data are too large for the address, so the browser's tab keeps them, if they fit there. */
 export function keepAcrossReloads() {
   try {
     const kept = JSON.parse(sessionStorage.getItem("dinapob.data") ?? "null");
-    if (kept && isSound(kept)) held.data = kept;
-    addEventListener("pagehide", () => {
-      sessionStorage.removeItem("dinapob.data");
-      if ((held.data?.rows.length ?? 0) * (held.data?.columns.length ?? 0) < 1e5) sessionStorage.setItem("dinapob.data", JSON.stringify(held.data));
-    });
+    if (kept && isSound(kept)) Object.assign(held, { data: kept, fit: JSON.parse(sessionStorage.getItem("dinapob.fit") ?? "null") });
   } catch {
     // a browser may forbid storage
   }
+  addEventListener("pagehide", () => {
+    try {
+      for (const key of Object.keys(held)) sessionStorage.removeItem(`dinapob.${key}`);
+      for (const [key, value] of Object.entries(held)) sessionStorage.setItem(`dinapob.${key}`, JSON.stringify(value));
+    } catch {
+      // or have no room for them
+    }
+  });
 }

@@ -17,11 +17,11 @@ function asLeslie(matrix) {
 }
 
 /**
- * A life table: a row for each class, with columns for fecundity, survival and perhaps numbers.
+ * A row for each class, with columns for fecundity, survival over one step and perhaps numbers.
  * @param {Held} data
  */
-function fromLifeTable(data) {
-  const [fecundity, survival, initial] = [/^(fecun|fertil|natal)/i, /^(surviv|superviv|sobreviv)/i, /^(ini|pop|pob)/i].map((pattern) => {
+function fromVitalRates(data) {
+  const [fecundity, survival, initial] = [/^(fecun|fertil|natal)/i, /^(survival|supervivencia|sobrevivencia)/i, /^(ini|pop|pob)/i].map((pattern) => {
     const name = data.columns.find((column) => pattern.test(column));
     return name === undefined ? undefined : valuesOf(data, name);
   });
@@ -42,7 +42,7 @@ function fromSquare({ rows }) {
  * @returns {boolean} whether the table could be used
  */
 export function useAsMatrix(data) {
-  const found = (!state.model.chain && fromLifeTable(data)) || fromSquare(data);
+  const found = structuredClone(data.life_table) || (!state.model.chain && fromVitalRates(data)) || fromSquare(data);
   if (!found) return false;
   const { initial } = state.values;
   const { chain } = state.model;

@@ -4,6 +4,7 @@ import { asRefusal, download, post } from "../core/api.js";
 import { byId } from "../core/dom.js";
 import { isMoving } from "../core/pace.js";
 import { runRequest, state } from "../core/store.js";
+import { exportedDates } from "../data/clock.js";
 import { makeGrid } from "./grid.js";
 import { fileName, riders } from "./plot.js";
 import { isInSight, liveTab } from "./tabs.js";
@@ -37,7 +38,7 @@ export function setUpTable() {
       title,
       fileName: name,
       caption: caption(run, table.warnings),
-      save: (format) => download("exportar", { ...run, pins, format }),
+      save: (format) => download("exportar", { ...run, ...exportedDates(), pins, format }),
     });
   }
 
