@@ -226,6 +226,9 @@ class Fitter:
             if objective >= _FAILED**2:
                 raise Refusal("nothing_to_fit", "free")
             self.predict.deadline = whole
+            if not converged and self._is_known(x):  # it was stopped early, and yet did best
+                self._optima = []
+                objective, x, converged = self.descend(x)
             if self.kind == "negative_binomial":
                 objective, x, converged = self._with_its_size(x)
             self.sizes = self._units[x.tobytes()]
@@ -234,7 +237,7 @@ class Fitter:
             estimates, doubts = self._estimates(x, fitted, objective)
             misfit, flat = ((self._residuals(y) ** 2).sum() for y in (fitted, self._flat()))
             if misfit > rounding and misfit >= flat * (1 - _EQUALLY_GOOD):
-                doubts = [Notice("fit_failed"), *(x for x in doubts if x.code == "no_effect")]
+                doubts = [Notice("fit_failed"), *(x for x in doubts if x.code != "overdispersed")]
                 estimates = {
                     k: Estimate(v.value, np.nan, np.nan, np.nan) for k, v in estimates.items()
                 }

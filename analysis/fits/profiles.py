@@ -30,6 +30,8 @@ _ENDLESS = 1e3  # times its estimate: a measure that gets so far, and is not sto
 _NUDGE = 1e-4  # in u, for an elasticity
 _STRAIGHT = 1e-3  # elasticities that change less at an end need no second push
 _MOST_PUSHES = 4
+_TELLING = 1.0  # a smaller mean gives noughts, which say next to nothing of the dispersion
+_LEAST_SPARE = 4  # but many noughts do say something
 _FAILED = 1e15  # the residual where the model has no solution
 
 
@@ -51,6 +53,8 @@ class Profiler:
         self.low, self.high = map(self._coordinates, (self.predict.low, self.predict.high))
         self.inside, self.size, self.least = [self.best], fit.dispersion, fit.objective
         # Where the noise is estimated too, its own doubt widens the threshold, as Student's t does.
+        if self.size:
+            count = min(count, max(int((fit.fitted >= _TELLING).sum()), len(x) + _LEAST_SPARE))
         spare = count - len(x)
         excess = stdtrit(spare, 0.975) ** 2 / spare if spare else np.nan
         self.allowed = {

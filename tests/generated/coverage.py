@@ -1,4 +1,4 @@
-"""How often the fits' 95 % intervals hold the truth: `python -m tests.generated.coverage SEED COUNT`.
+"""How often 95 % intervals hold the truth: `python -m tests.generated.coverage SEED COUNT`.
 
 The outbreaks are solved by SciPy, and fitted through the route from values that are not the truth.
 """

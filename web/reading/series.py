@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -60,6 +61,16 @@ def series_of(keys: Sequence[Sequence[RawCell]], count: int) -> tuple[list[str],
     labels = [", ".join(filter(None, map(label_of, key))) or "—" for key in known]
     which = np.fromiter(map(known.__getitem__, zip(*keys, strict=True)), np.intp, count)
     return numbered(labels), which
+
+
+def with_one_spelling(cells: Sequence[RawCell]) -> list[RawCell]:
+    """Labels that differ only in case, spacing, accents or a final stop take the first's form."""
+    first: dict[str, RawCell] = {}
+    known = {}
+    for cell in dict.fromkeys(cells):
+        text = unicodedata.normalize("NFKD", label_of(cell)).casefold().rstrip(".")
+        known[cell] = first.setdefault(re.sub(r"[\s\u0301]+", "", text), cell)
+    return [*map(known.__getitem__, cells)]
 
 
 def numbered(names: Sequence[str]) -> list[str]:

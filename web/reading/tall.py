@@ -25,6 +25,7 @@ from web.reading.series import (
     picked,
     series_of,
     telling_apart,
+    with_one_spelling,
 )
 
 _WEEKS_IN_A_YEAR = 52
@@ -194,7 +195,12 @@ class Tall:
             self.notices.append(Notice("repeated_times", {"count": repeats}))
 
     def _long(self, time: int, keys: list[int]) -> Table:
-        names, which = series_of([self.cells[place] for place in keys], len(self.numbers))
+        labels = [self.cells[place] for place in keys]
+        merged = [*map(with_one_spelling, labels)]
+        if merged != labels:  # unless both spellings come at one time, as `AA` and `Aa` would
+            apart, together = ({*zip(self.cells[time], *x, strict=True)} for x in (labels, merged))
+            labels = merged if len(apart) == len(together) else labels
+        names, which = series_of(labels, len(self.numbers))
         chosen, self.notices = picked(names, self.converter.asked.series)
         others = {*keys, *self.calendars, time}
         values = [

@@ -163,7 +163,8 @@ def test_what_the_data_cannot_tell_is_said(ask):
         match={"P": "y"},
         free=["nu"],
     )
-    assert (codes(found), values(found)["nu"]) == (["at_bound"], pytest.approx(0, abs=1e-7))
+    assert codes(found) == ["fit_failed", "at_bound"]
+    assert values(found)["nu"] == pytest.approx(0, abs=1e-7)
 
 
 @pytest.mark.parametrize(

@@ -107,7 +107,7 @@ def test_what_is_ambiguous_is_asked_and_the_answer_is_used(client, content, code
 def bomb():
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sharedStrings.xml", bytes(51 * 2**20))
+        archive.writestr("xl/sharedStrings.xml", bytes(401 * 2**20))
     return content.getvalue()
 
 
@@ -122,9 +122,9 @@ def bomb():
         (lambda: "t,x\n0,0,5\n1,1,5", "row_too_long", "semicolons"),
         (lambda: b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\x00\x01", "not_a_table", ".xls"),
         (lambda: workbook([[1, 2]])[:-40], "not_a_table", ".xlsx"),
-        (bomb, "unpacks_too_large", "50 MB"),
-        (lambda: "1,2\n" * 50_001, "too_many_rows", "50,000"),
-        (lambda: "1" * (5 * 2**20 + 1), "too_large", "5 MB"),
+        (bomb, "unpacks_too_large", "400 MB"),
+        (lambda: "1,2\n" * 1_000_001, "too_many_rows", "1,000,000"),
+        (lambda: "1" * (50 * 2**20 + 1), "too_large", "50 MB"),
     ],
     ids=range(11),
 )
