@@ -24,6 +24,9 @@ _MOST_RESTARTS = 3
 _CURVE_POINTS = 200
 _AIMED_POINTS = 12  # of each curve, at which the band's edge is sought
 _EXACT = 1e-5  # of the data: with less noise a profile would follow the runs' own error
+_UNSEEN = 0.01  # of the data: a misfit too small to see, whatever its pattern
+# Neighbouring residuals that are more correlated than this, and than so many standard errors:
+_PATTERNED, _CHANCE = 0.5, 3.0
 _FALLS_SHORT = 0.8  # of the data: more than noise would explain
 _FOR_THE_INTERVALS = 0.8  # of the time that is left
 
@@ -96,6 +99,22 @@ def _outnumbered(setting: Setting | MatrixSetting, fitter: Fitter, fit: Fit) -> 
         value, reached = float(extent(fitter.data[rows])), extent(fit.fitted[rows])
         if value > total and reached < _FALLS_SHORT * value:
             yield Notice("more_cases_than_people", {"value": value, "total": total})
+            return
+
+
+def _misgivings(fitter: Fitter, fit: Fit) -> Iterator[Notice]:
+    """What the residuals show that the objective does not."""
+    errors, flat = fitter.data - fit.fitted, fitter.data - fitter.flat()
+    if np.abs(errors).max() <= _UNSEEN * np.abs(fitter.data).max():
+        return
+    if errors @ errors > flat @ flat:
+        yield Notice("poor_fit")
+        return
+    scaled = fitter.loss.residual(fit.fitted, fitter.data)
+    for rows in fitter.predict.series.values():
+        own = scaled[rows][np.argsort(fitter.predict.data.times[rows], kind="stable")]
+        if own[1:] @ own[:-1] > max(_PATTERNED, _CHANCE / np.sqrt(len(own))) * (own @ own):
+            yield Notice("patterned_residuals")
             return
 
 
@@ -176,6 +195,8 @@ def _concluded(
         return Conclusions(fit)
     best = np.array([one.value for one in fit.estimates.values()])
     sound &= not any(notice.code in ("fit_failed", "no_spare_data") for notice in fit.notices)
+    if sound:
+        fit = replace(fit, notices=(*fit.notices, *_misgivings(fitter, fit)))
     exact = np.abs(fit.fitted - fitter.data).max() <= _EXACT * np.abs(fitter.data).max()
     sound &= fitter.kind in ("poisson", "negative_binomial") or not exact
     predict(best)
@@ -205,6 +226,7 @@ def _concluded(
         predict.deadline = whole
     if until is not None and curves is None:
         curves = _curves(setting, predict, best, None, until)
-    if unbounded := [name for name, one in estimates.items() if one.open_low or one.open_high]:
+    every = estimates | ({"R0": r0} if r0 else {})
+    if unbounded := [name for name, one in every.items() if one.open_low or one.open_high]:
         notices.append(Notice("open_interval", {"names": unbounded}))
     return Conclusions(replace(fit, estimates=estimates, notices=tuple(notices)), r0, curves)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -23,6 +24,7 @@ _DECADES = 10.0 ** np.r_[-14:-2, -2:0:0.5, 0.5:2:0.5, 2:15]
 _PROMISING = 0.3  # of a flat line's misfit
 _MOST_TURNS = 8
 _FOR_THE_SEARCH = 0.8  # of the time: the rest is for the intervals
+_FOR_A_SCREENING, _FOR_A_DRAW, _FOR_A_FURTHER_START = 0.15, 0.05, 0.4  # of the time left
 _SAME = 0.01  # of each value: a search that comes this near to a known optimum is stopped
 _NO_GAIN, _NO_MOVE = 1e-10, 1e-9  # relative, in the objective and in the values
 _EXACT = 1e-12  # of each datum
@@ -77,9 +79,28 @@ class Fitter:
             np.nan_to_num(self.loss.residual(model, self.data), nan=_FAILED), -_FAILED, _FAILED
         )
 
+    @contextlib.contextmanager
+    def _within_part(self, share: float) -> Iterator[None]:
+        """Gives up the work inside, and only that, when it has had its share of the time left."""
+        whole = self.predict.deadline
+        self.predict.deadline = whole.part(share)
+        try:
+            yield
+        except Refusal as refusal:
+            if refusal.code not in ("out_of_time", "too_much_work"):
+                raise
+        finally:
+            self.predict.deadline = whole
+
     def _misfits(self, points: Array) -> Array:
-        every = (self._residuals(self.predict.at_last_resolution(x)) for x in points)
-        return np.array([residuals @ residuals for residuals in every])
+        """Infinite for those that there was no time for: values far off can make a run stiff."""
+        found = np.full(len(points), np.inf)
+        with self._within_part(_FOR_A_SCREENING):
+            for index, x in enumerate(points):
+                self.predict.deadline.check()
+                with self._within_part(_FOR_A_DRAW):
+                    found[index] = (self._residuals(self.predict.at_last_resolution(x)) ** 2).sum()
+        return found
 
     def _drawn_round(self, centre: Array) -> Array:
         predict, random = self.predict, np.random.default_rng(0)
@@ -89,7 +110,7 @@ class Fitter:
         sizes = np.where(centre == 0, 1.0, centre)
         return np.clip(np.where(flipped, -1, 1) * sizes * factors, predict.low, predict.high)
 
-    def _flat(self) -> Array:
+    def flat(self) -> Array:
         """The best constant for each series."""
         flat = np.empty(len(self.data))
         for rows in self.predict.series.values():
@@ -120,16 +141,22 @@ class Fitter:
                 x[index] = self.data[rows][predict.data.times[rows].argmin()] or x[index]
         return self._within(x)
 
+    def _leads_under(self, start: Array, level: float) -> bool:
+        with self._within_part(_FOR_A_SCREENING):
+            return self.descend(start)[0] < level
+        return False
+
     def starts(self, count: int) -> Array:
         """The given values, then the best of many drawn within a factor of 30 of them. If none of
-        those is clearly better than a flat line, the values may be off by powers of ten, which are
-        tried too."""
+        those leads to a clearly better fit than a flat line, the values may be off by powers of
+        ten, which are tried too."""
         if count == 1:
             return self.given[None, :]
         self.predict(self.given)
         drawn = self._drawn_round(self._from_the_data())
         misfits = self._misfits(drawn)
-        if not misfits.min() < _PROMISING * (self._residuals(self._flat()) ** 2).sum():
+        promising = _PROMISING * (self._residuals(self.flat()) ** 2).sum()
+        if not (misfits.min() < promising or self._leads_under(drawn[misfits.argmin()], promising)):
             centres = (self._from_the_data(), drawn[misfits.argmin()])
             for best in map(self._rescaled, centres):
                 further = np.vstack([best, self._drawn_round(best)])
@@ -181,7 +208,8 @@ class Fitter:
 
         def jacobian(z: Array) -> Array:  # always asked for at the point last evaluated
             slopes = predict.slopes(self._within(z * units), units, model) * units
-            return np.nan_to_num(self.loss.slope(model, self.data))[:, None] * slopes
+            weights = np.nan_to_num(self.loss.slope(model, self.data), posinf=0.0, neginf=0.0)
+            return np.clip(weights[:, None] * slopes, -_FAILED, _FAILED)
 
         def stop_early(z: Array) -> None:
             if self._is_exact(model) or self._is_known(z * units):
@@ -210,13 +238,13 @@ class Fitter:
         with np.errstate(all="ignore"):
             starts = self.starts(count if only != 0 else 1)
             starts = starts if only is None else starts[only : only + 1]
-            results, notices = [], []
-            try:
-                for start in starts:
+            results, notices, self._optima = [], [], []
+            for index, start in enumerate(starts):
+                with self._within_part(_FOR_A_FURTHER_START if index or only else 1.0):
                     results.append(self.descend(start))
-            except Refusal as refusal:
-                if refusal.code != "out_of_time" or not results:
-                    raise
+            if not results:
+                raise Refusal("out_of_time", limit=whole.seconds)
+            if len(results) < len(starts):
                 notices.append(Notice("fit_cut_short", {"count": len(results)}))
             least = min(objective for objective, _, _ in results)
             # Of equally good fits, as on a ridge, the first is nearest to what the user gave.
@@ -235,7 +263,7 @@ class Fitter:
             fitted = self.predict(x)
             notices += [*self.predict.notices, *[Notice("fit_unconverged")] * (not converged)]
             estimates, doubts = self._estimates(x, fitted, objective)
-            misfit, flat = ((self._residuals(y) ** 2).sum() for y in (fitted, self._flat()))
+            misfit, flat = ((self._residuals(y) ** 2).sum() for y in (fitted, self.flat()))
             if misfit > rounding and misfit >= flat * (1 - _EQUALLY_GOOD):
                 doubts = [Notice("fit_failed"), *(x for x in doubts if x.code != "overdispersed")]
                 estimates = {

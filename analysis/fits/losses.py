@@ -47,7 +47,9 @@ def negative_binomial(size: float) -> Loss:
 
     def residual(model: Array, data: Array) -> Array:
         mean = _positive(model)
-        half = xlogy(data, data / mean) - (data + size) * np.log1p((data - mean) / (mean + size))
+        change = (data - mean) / (mean + size)  # which rounds to -1 for a vast mean
+        ratio = np.where(change > -0.5, np.log1p(change), np.log((data + size) / (mean + size)))
+        half = xlogy(data, data / mean) - (data + size) * ratio
         return np.sign(mean - data) * np.sqrt(2 * np.maximum(half, 0))
 
     def slope(model: Array, data: Array) -> Array:

@@ -26,7 +26,6 @@ _LONGEST_STRIDE = 4.0  # times the way so far
 _FIRST_STRIDE = 1.0  # at most, in u
 _BETTER = 0.1  # of the threshold's root: a point so much better shows the fit was only a local one
 _LOST = 3.0  # times that root: a point so much worse may have lost the valley
-_ENDLESS = 1e3  # times its estimate: a measure that gets so far, and is not stopped, has no bound
 _NUDGE = 1e-4  # in u, for an elasticity
 _STRAIGHT = 1e-3  # elasticities that change less at an end need no second push
 _MOST_PUSHES = 4
@@ -218,7 +217,9 @@ class Profiler:
                 if not (np.abs(again - weights).max() > _STRAIGHT and again.any() and closed):
                     break
                 weights = again
-            endless = not closed and not 1 / _ENDLESS < value / middle < _ENDLESS
+            # An open end is finite only if bounds stopped all that the measure depends on.
+            rooms = np.where(sign * weights > 0, self.high - self.best, self.best - self.low)
+            endless = not closed and not (rooms[weights != 0] < _FAR).all()
             yield (
                 (bound if endless else float(value) if np.isfinite(first).all() else np.nan),
                 closed,

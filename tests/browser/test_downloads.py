@@ -25,7 +25,7 @@ def test_the_guides_example_gives_its_r0_and_outlives_a_change_of_language(visit
     expect(pane).to_contain_text("In use: South")
     pane.get_by_role("button", name="Fit", exact=True).click()
     found = estimates(app)
-    assert found["R0"] == pytest.approx([3.36, 3.2, 3.6], abs=0.01)
+    assert found["R0"] == pytest.approx([3.36, 3.19, 3.63], abs=0.005)
     assert b"2024-03-04" in app.download("#save-residuals .export-csv")
     pane.get_by_role("button", name="Move the sliders there").click()
     expect(app.box("initial.S")).to_have_value("998.584")
@@ -59,7 +59,8 @@ def test_one_wave_of_a_running_total_is_asked_about_and_fitted(visit):
     [
         ("Infectados", "I"), ("casos_nuevos", "new_infections"), ("Active cases", "I"),
         ("Casos acumulados", "cumulative_infections"), ("newCases", "new_infections"),
-        ("casos", ""), ("new_cases_per_million", ""),
+        ("casos", ""), ("% infected", ""), ("New cases last 14 days", ""),
+        ("new_cases_per_million", ""),
     ],
 )  # fmt: skip
 def test_a_heading_is_matched_or_asked_about(visit, heading, own):
@@ -78,3 +79,24 @@ def test_a_life_table_becomes_a_leslie_matrix(visit):
     pane.get_by_role("button", name="Use as a Leslie matrix").click()
     expect(app.page.locator("#verdict")).to_contain_text("λ = 2 >")  # 1/λ + 2/λ² = 1
     expect(pane).to_contain_text("census just after the births")
+
+
+@pytest.mark.parametrize("fault", ["dip", "missing row", "weekly on daily rows"])
+def test_a_count_that_cannot_be_what_it_seems_is_left_out_with_a_word(visit, fault):
+    weekly = dict(zip(range(7, 141, 7), weekly_cases(0.5, 0.2, 1000, 10).round(6), strict=True))
+    rows, words = {
+        "dip": (dict(zip(range(0, 141, 7), np.cumsum([0, *weekly.values()]), strict=True))
+                | {21: 0}, "corrections"),
+        "missing row": ({t: n for t, n in weekly.items() if t != 21}, "Rows are missing"),
+        "weekly on daily rows": ({t: weekly.get(t, 0) for t in range(1, 141)}, "read as weekly"),
+    }[fault]  # fmt: skip
+    app = visit("sir_basic")
+    pane = app.tab("data")
+    text = "day,cases\n" + "\n".join(f"{t},{n}" for t, n in rows.items())
+    choose(app, "#choose-data", "a.csv", text.encode())
+    pane.get_by_role("button", name="All cases" if fault == "dip" else "New cases in").click()
+    expect(pane).to_contain_text(words)
+    for name in ("beta", "gamma"):
+        pane.get_by_label(name, exact=True).check()
+    pane.get_by_role("button", name="Fit", exact=True).click()
+    assert estimates(app)["R0"][0] == pytest.approx(2.5, rel=1e-3)

@@ -28,6 +28,8 @@ _Dates = list[datetime | None]
 _SAMPLE = 300
 _SERIALS = (15_000, 80_000)  # Excel's days, from 1941 to 2119
 _EXCEL_ORIGIN = datetime(1899, 12, 30)
+_UNIX_DAYS = (7300, 22_000)  # 1990 to 2030, in seconds too long to be dates written in digits
+_UNIX_PER_DAY = (86_400, 86_400_000)
 _YEARS = range(1500, 2200)
 _HALF_A_YEAR = timedelta(183)
 _A_QUARTER = 93  # days
@@ -196,6 +198,10 @@ def _of_numbers(
     if "date" in heading or asked in ("serial", *ORDERS):
         with contextlib.suppress(ValueError, TypeError):
             days = [float(str(cell).replace(",", ".")) for cell in cells]
+            for per_day in _UNIX_PER_DAY:
+                if all(_UNIX_DAYS[0] <= day / per_day <= _UNIX_DAYS[1] for day in days):
+                    moments = (datetime(1970, 1, 1) + timedelta(x / per_day) for x in days)
+                    return Calendar(dict(zip(cells, moments, strict=True)))
             if all(_SERIALS[0] <= day <= _SERIALS[1] for day in days):
                 serials = (_EXCEL_ORIGIN + timedelta(seconds=round(86400 * x)) for x in days)
                 return Calendar(dict(zip(cells, serials, strict=True)), "serial")

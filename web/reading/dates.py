@@ -20,7 +20,8 @@ _MONTHS = {
     for number, name in enumerate(names.split(), start=1)
 }
 _CLOCK = (
-    r"(?:[t ,]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap])?\.? ?m?\.? ?(z|[-+]\d\d:?\d\d)?)?"
+    r"(?:[t ,]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap])?\.? ?m?\.? ?"
+    r"(z|[-+]\d\d(?::?\d\d)?)?)?"
 )
 _NUMERIC = re.compile(rf"(\d{{1,4}})([-/.])(\d{{1,2}})\2(\d{{1,4}}){_CLOCK}")
 _MONTHLY = re.compile(r"(?P<year>\d{4})[-/](?P<month>\d\d?)|(?P<m>\d\d?)[-/](?P<y>\d{4})")
@@ -35,6 +36,10 @@ _PERIODS = (  # with a letter for the kind of period
     re.compile(rf"(?P<year>\d{{4}})[-_/ ]?{_MARKED}(?P<n>\d\d?)"),
     re.compile(rf"{_MARKED}(?P<n>\d\d?)[-_/, ]+(?P<year>\d{{4}})"),
     re.compile(r"(?P<n>[1-4])[ºo]? ?(?P<mark>q|t)[-_/ ]?(?P<year>\d{4})"),
+)
+_WEEKDAY = re.compile(
+    r"^((mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
+    r"|lunes|martes|mi[eé]rcoles|jueves|viernes|s[aá]bado|domingo),? "
 )
 _NO_YEAR = re.compile(r"(\d\d?)[-/.](\d\d?)\.?")
 _NAMED_NO_YEAR = re.compile(r"(?:(\d\d?)[-/. ]*)?([a-z]{3,10})\.?(?:[-/. ]*(\d\d?))?")
@@ -84,7 +89,7 @@ def date_in(cell: RawCell, order: str) -> datetime.datetime | None:
     """`order` matters only for a date all in digits whose year does not lead with four."""
     if not isinstance(cell, str):
         return cell if isinstance(cell, datetime.datetime) else None
-    text = cell.lower().replace(" de ", " ")
+    text = _WEEKDAY.sub("", cell.lower().replace(" de ", " "))
     try:
         if found := _NUMERIC.fullmatch(text):
             parts = dict(
@@ -114,7 +119,7 @@ def _clock(
     ahead = (
         0
         if not zone or zone == "z"
-        else int(f"{zone[0]}1") * (60 * int(zone[1:3]) + int(zone[-2:]))
+        else int(f"{zone[0]}1") * (60 * int(zone[1:3]) + int(zone[3:][-2:] or 0))
     )
     return datetime.timedelta(
         hours=hours, minutes=int(minute or 0) - ahead, seconds=int(second or 0)

@@ -11,7 +11,8 @@ from web.reading.cells import RawCell
 
 MARKS = {"point": ".", "comma": ","}
 _MISSING = re.compile(
-    r"|[-–—.?*…]+|:|n\.?/?[ad]\.?|nan|null|none|nil|missing|s\.?/?d\.?|sin datos?|<na>|\\n"
+    r"|[-–—.?*…]+|:(?: [a-z]{1,3})?|n\.?/?[ad]\.?|nan|null|none|nil|missing"
+    r"|s\.?/?d\.?|sin datos?|<na>|\\n"
     r"|#(n/[ad]|[¡¿]?[a-z/0]+[!?])",
     re.IGNORECASE,
 )
@@ -27,6 +28,7 @@ def _pattern(decimal: str) -> re.Pattern[str]:
     whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+"
     return re.compile(
         rf"([-+]?) ?((?:{whole})(?:{mark}[0-9]*)?|{mark}[0-9]+)([eE][-+]?[0-9]+)? ?(%?)"
+        r"(?: [bdep]{1,3})?"  # Eurostat's flags: a break, a definition, estimated, provisional
     )
 
 

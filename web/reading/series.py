@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, islice, pairwise
 
 import numpy as np
@@ -22,6 +22,7 @@ EVERY = "*"  # picks them all
 _PREAMBLE = 40  # rows, at most, above the times
 _YEAR = re.compile(r"[XxFY]?(?:R|ear)? ?((?:1[5-9]|2[01])\d\d)(?: ?(?:\[.*\]|\(.*\)|\*+))?")
 _COUNTED = re.compile(r"(\D{1,12}?)[ _]?(\d{1,6})")
+_NEARLY = 0.01  # of a total, for the cases that no region was given
 _MOST_YEARS_APART = 50
 _A_TOTAL = re.compile(
     r"(^|, )(totale?s?|all|todos|todas|ambos|both|world|mundo|nacional|national)\b", re.IGNORECASE
@@ -99,6 +100,24 @@ def picked(names: Sequence[str], asked: Sequence[str]) -> tuple[list[int], list[
     if len({len(_A_TOTAL.findall(names[place])) for place in chosen}) > 1:
         notices.append(Notice("total_among_series", {"names": totals[:5]}))
     return chosen, notices
+
+
+def a_sum_of_the_rest(names: Sequence[str], totals: Array) -> list[Notice]:
+    """A country among its regions, whatever it is called."""
+    found = len(names) > 2 and abs(2 * totals.max() - totals.sum()) < _NEARLY * totals.max()
+    return [Notice("total_among_series", {"names": [names[int(totals.argmax())]]})] * bool(found)
+
+
+def with_plain_counts(grid: RawTable) -> RawTable:
+    """Down the first column, `Semana 3` is 3."""
+
+    def count(row: list[RawCell]) -> str | None:
+        found = _COUNTED.fullmatch(label_of(row[0]))
+        return found[2] if found and kinds_of(found[1]) & (TIMES - {"period"}) else None
+
+    if sum(count(row) is not None for row in islice(grid.rows.values(), _PREAMBLE)) < 3:
+        return grid
+    return replace(grid, rows={n: [count(row) or row[0], *row[1:]] for n, row in grid.rows.items()})
 
 
 def added_up(times: Array, values: Array, count: int) -> tuple[Array, list[Notice]]:

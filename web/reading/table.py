@@ -10,7 +10,7 @@ from web.reading.columns import Converter
 from web.reading.columns import Reading as Reading
 from web.reading.life_tables import life_table_of, with_plain_ages, without_numbering
 from web.reading.result import Table as Table
-from web.reading.series import across_of
+from web.reading.series import across_of, with_plain_counts
 from web.reading.tall import Tall
 from web.reading.wide import wide_table
 
@@ -48,7 +48,7 @@ def _table(grid: RawTable, asked: Reading) -> Table:
     if asked.header != "no" and (across := across_of(grid)):
         return wide_table(grid, across, converter)
     grid = with_plain_ages(grid if asked.header == "no" else without_numbering(grid))
-    table = Tall(grid, converter).table()
+    table = Tall(with_plain_counts(grid), converter).table()
     table.life_table, notices = life_table_of(table.columns, table.rows)
     table.notices += notices
     return table

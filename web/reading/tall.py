@@ -19,6 +19,7 @@ from web.reading.numbers import is_missing, marks_shown
 from web.reading.result import Table
 from web.reading.series import (
     EVERY,
+    a_sum_of_the_rest,
     added_up,
     codes_of,
     label_of,
@@ -99,6 +100,9 @@ class Tall:
         for kind, most in (("week", 53), ("month", 12), ("quarter", 4)) if year else ():
             day = column("day", 1, 31) if column("month", 1, 12) else None
             if year and (part := column(kind, 1, most)) and (kind == "month" or not day):
+                years = self.cells[year[0]]
+                for index in range(1, len(years)):  # it may be written only where it changes
+                    years[index] = years[index] or years[index - 1]
                 parts = [year, part, *filter(None, [day])]
                 form = "{}-{}-{}" if day else forms[kind]
                 rows = [*zip(*(self.cells[place] for place, _ in parts), strict=True)]
@@ -191,6 +195,8 @@ class Tall:
         if "week" in kinds_of(self.headings[place]) and place not in self.calendars:
             turns = (times[:-1] >= _WEEKS_IN_A_YEAR) & (times[:-1] <= 53) & (times[1:] == 1)
             times[1:] += np.cumsum(np.where(turns, times[:-1], 0))
+        if lacking := int(np.isnan(times).sum()):
+            self.notices.append(Notice("rows_without_time", {"count": lacking}))
         if repeats := int((np.diff(np.sort(times)) == 0).sum()):
             self.notices.append(Notice("repeated_times", {"count": repeats}))
 
@@ -211,6 +217,8 @@ class Tall:
         kept = np.flatnonzero(np.isin(which, chosen))
         rows = self._values([time, *values], kept.tolist())
         timed = ~np.isnan(rows[:, 0])
+        if not timed.all():
+            self.notices.append(Notice("rows_without_time", {"count": int((~timed).sum())}))
         rows, kept = rows[timed], kept[timed]
         if not len(rows):
             raise Refusal("no_numbers", "file")
@@ -221,6 +229,10 @@ class Tall:
             pairs = np.unique(rows[:, 0], return_inverse=True)[1] * len(names) + which[kept]
             if repeats := len(pairs) - len(np.unique(pairs)):
                 self.notices.append(Notice("repeated_times", {"count": repeats}))
+            totals = np.bincount(which[kept], np.nan_to_num(rows[:, 1]), len(names))[chosen].astype(
+                float
+            )
+            self.notices = self.notices or a_sum_of_the_rest([names[x] for x in chosen], totals)
             rows, gaps = added_up(rows[:, 0], rows[:, 1:], len(chosen))
             self.notices += gaps
         columns = self._names([time, *values])

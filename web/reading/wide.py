@@ -14,6 +14,7 @@ from web.reading.numbers import is_number, marks_shown
 from web.reading.result import Table
 from web.reading.series import (
     Across,
+    a_sum_of_the_rest,
     added_up,
     numbered,
     picked,
@@ -61,6 +62,8 @@ def wide_table(grid: RawTable, across: Across, converter: Converter) -> Table:
         times = days_of(across.times, calendar, converter.origin([calendar]), in_header)
     else:
         times = converter.numbers(across.times, "point", in_header)
+    totals = np.nansum(values.reshape(len(chosen), -1), axis=1)
+    notices = notices or a_sum_of_the_rest([names[x] for x in chosen], totals)
     rows, gaps = added_up(np.tile(times, len(chosen)), values[:, None], len(chosen))
     skipped = [number for number in grid.rows if number not in body and number != across.row]
     converter.read.update(header_row=across.row, skipped_rows=skipped, time=across.kind)

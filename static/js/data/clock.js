@@ -7,7 +7,7 @@ import { held } from "./held.js";
 /** @import { Held } from "./held.js" */
 
 export const DAYS = { day: 1, week: 7, month: 365.25 / 12, year: 365.25 };
-const UNITS = { day: /^(days?|dias?)$/, week: /^(weeks?|semanas?)$/, month: /^(months?|mes|meses)$/, year: /^(years?|anos?)$/ };
+const UNITS = { day: /^(days?|dias?)$/, week: /^((epi|iso)?weeks?|wk|semanas?|sem|se|semepi)$/, month: /^(months?|mes|meses)$/, year: /^(years?|yr|anos?|anio)$/ };
 const MILLISECONDS = 86_400_000;
 
 /** In lower case, with no accents. @param {string} text */

@@ -10,12 +10,12 @@ import { startOf } from "./prepared.js";
 
 const WORDS = {
   cases: /^(cases?|casos?|confirm\w*|positiv\w*|contagi\w*|infections?|infecciones|notif\w*|inciden\w*)$/,
-  fresh: /^(new|nuev[oa]s|daily|diari[oa]s?|weekly|semanal\w*|inciden\w*)$/,
+  fresh: /^(new|today|hoy|nuev[oa]s|daily|diari[oa]s?|weekly|semanal\w*|inciden\w*)$/,
   summed: /^(cum|cumul\w*|acum\w*|accum\w*)$/,
   total: /^total\w*$/,
   ill: /^(infected|infectious|infective\w*|infectad\w*|infeccios\w*|activ\w*|prevalen\w*|enferm\w*|sick|ill|bed|cama)$/,
   // A rate or a mean of cases is no count of them.
-  scaled: /^(rate|tasa|million|millon\w*|100k|100000|pct|percent\w*|porcentaje|smoothed|mean|media|average|avg)$/,
+  scaled: /^(rate|tasa|million|millon\w*|100k|100000|pct|percent\w*|porcentaje|smoothed|mean|media|average|avg|last|ultim\w+|\d+(d|days?|dias)?)$/,
 };
 const STATES = {
   S: /^susceptib\w*$/,
@@ -40,7 +40,7 @@ export function prevalent() {
 function meant(heading) {
   const alike = columns().find(({ name }) => name === heading) ?? columns().find(({ label }) => bare(label) === bare(heading));
   if (alike) return alike.name;
-  const words = wordsOf(heading);
+  const words = wordsOf(heading.replace("%", " percent ").replace(/covid.?19|\b(19|20)\d\d\b/gi, ""));
   /** @param {RegExp} form */
   const has = (form) => words.some((word) => form.test(word));
   const [cases, fresh, summed, total, ill, scaled] = Object.values(WORDS).map(has);

@@ -2,11 +2,11 @@
 
 import { numberField } from "../controls/number-field.js";
 import { say } from "../core/boot.js";
-import { button, choicesOf, chooser, element, freshId, hint, offer, smallTable, toggle } from "../core/dom.js";
+import { button, choicesOf, chooser, element, freshId, offer, smallTable, toggle } from "../core/dom.js";
 import { shown } from "../core/maths.js";
 import { announce, state } from "../core/store.js";
 import { columns } from "../explore/knobs.js";
-import { dateAt, dateText, DAYS, daysIn, isDated, modelDays, timeAt, unitOf } from "./clock.js";
+import { dateAt, dateText, DAYS, daysIn, isDated, modelDays, timeAt } from "./clock.js";
 import { prevalent } from "./guess.js";
 import { CUMULATIVE, increased, isIncrease, matched, NEW } from "./held.js";
 import { lastT, prepared, startOf } from "./prepared.js";
@@ -114,8 +114,10 @@ function timeControls(data) {
   );
   const t0 = timeField(data, "t0", data.t0, (value) => frame(Object.assign(data, { t0: value ?? startOf(data) })));
   const units = Object.entries(DAYS).map(([name, days]) => ({ id: String(days), title: say(`unit_${name}`) }));
-  const unit = data.days && !modelDays() && chooser(say("t_counts"), units, String(data.model_days ?? data.days), (id) => frame(Object.assign(data, { model_days: Number(id) })));
-  return [...ends, t0, unit || (unitOf(data) !== 1 && hint(say("times_converted", { unit: state.model.time.unit ?? "" })))];
+  const own = modelDays();
+  if (own && !isDated(data)) return [...ends, t0, chooser(say("times_are_in"), units, String(data.days ?? own), (id) => frame(Object.assign(data, { days: Number(id) })))];
+  const unit = data.days && !own && chooser(say("t_counts"), units, String(data.model_days ?? data.days), (id) => frame(Object.assign(data, { model_days: Number(id) })));
+  return [...ends, t0, unit || null];
 }
 
 /**
@@ -127,8 +129,10 @@ export function matching(data, actions) {
   /** @type {(name: string, value: number | null) => string} */
   const cell = (name, value) => (value !== null && name === data.dates?.column ? dateText(data, value) : shown(value, 10));
   const first = data.rows.slice(0, PREVIEW_ROWS).map((row) => names.map((name) => cell(name, row[data.columns.indexOf(name)])));
-  const { rows, corrections } = prepared(data);
-  const words = [...corrections.map(({ name, count, total }) => say("corrections", { name, count, total: shown(total) })), ...(rows.length > 0 ? [] : [say("empty_range")])];
+  const { rows, remarks } = prepared(data);
+  const words = [...remarks, ...(rows.length > 0 ? [] : [say("empty_range")])];
+  const guessesUnit = modelDays() && !data.days && Object.keys(matched()).length > 0 && data.time !== TIME;
+  if (guessesUnit) words.push(say("unit_assumed", { name: data.time, unit: state.model.time.unit ?? "" }));
   const isSeries = data.life_table === undefined;
   return [
     question(data),

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 
 from tests.analysis.fits.test_fit import LINE, T, table, values
 from tests.generated.coverage import WEEKS, weekly_cases
@@ -72,3 +73,42 @@ def test_a_fit_no_better_than_a_flat_line_says_that_it_failed(ask):
 
 def test_more_cases_than_people_are_named_as_the_cause(ask):
     assert "more_cases_than_people" in codes(fitted(ask, 50 * CASES))
+
+
+def test_an_r0_that_early_growth_cannot_bound_has_no_upper_end(ask):
+    found = fitted(
+        ask, [50, 160, 420, 1250, 3300], times=WEEKS[1:6], free=[*RATES, "I(0)"],
+        initial={"S": 99_990}, loss="negative_binomial", interval="profile",
+    )  # fmt: skip
+    assert (found["r0"]["high"], found["r0"]["open_high"]) == (None, True)
+
+
+@pytest.mark.parametrize(("people", "code"), [(1e5, "poor_fit"), (1500, "patterned_residuals")])
+def test_the_wrong_population_shows_in_the_residuals(ask, people, code):
+    cases = weekly_cases(0.25, 0.1, 1000, 2, np.arange(141.0)).round()
+    found = fitted(
+        ask, cases, times=np.arange(1.0, 141), free=["beta", "I(0)"], initial={"S": people},
+        loss="negative_binomial" if people > 1e4 else "squares", interval="profile",
+    )  # fmt: skip
+    assert code in codes(found)
+
+
+def test_the_negative_binomial_fits_the_whole_world(ask):
+    cases = weekly_cases(0.3, 0.1, 8e9, 5).round()
+    found = fitted(ask, cases, free=["beta", "I(0)"], initial={"S": 8e9}, loss="negative_binomial")
+    assert values(found)["beta"] == pytest.approx(0.3, rel=1e-3)
+
+
+def test_a_lockdown_is_fitted_though_far_values_make_its_runs_stiff(ask):
+    times = np.arange(0.0, 81, 2)
+
+    def field(t, y):
+        new = 0.35 * (0.2 if t > 27 else 1) * y[0] * y[1] / 1e5
+        return [-new, new - 0.1 * y[1]]
+
+    cases = -np.diff(solve_ivp(field, (0, 80), [99_990, 10], t_eval=times, rtol=1e-10).y[0])
+    found = fitted(
+        ask, cases, times=times[1:], free=["beta", "interventions[1].factor"],
+        initial={"S": 99_990}, interventions=[{"from": 27, "name": "beta", "factor": 0.4}],
+    )  # fmt: skip
+    assert [*values(found).values()] == pytest.approx([0.35, 0.2], rel=1e-4)

@@ -130,3 +130,23 @@ def test_exports_carry_the_calendar(client):
     asked = {"model": "sir_basic", "t_end": 2, "steps": 2, "dates": dates, "lang": "en"}
     lines = client.post("/exportar", json=asked).text.splitlines()
     assert [x.split(",")[-1] for x in lines] == ["date", "2020-02-26", "2020-03-04", "2020-03-11"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Año,Semana,n\n2021,51,1\n,52,2\n2022,1,3",
+        "Semana,n\nSemana 0,1\nSemana 7,2\nSemana 14,3 p",
+        "date,n\n1614556800000,1\n1615161600000,2\n1615766400000,3",
+        "date,n\n2020/03/10 00:00:00+00,1\n2020/03/17 00:00:00+00,2\n2020/03/24 00:00:00+00,3",
+        "date;n\nTuesday, 10 March 2020;1\nTuesday, 17 March 2020;2\nmartes 24 de marzo de 2020;3",
+    ],
+)
+def test_further_ways_of_writing_times(client, text):
+    found = read(client, text)
+    assert (found["rows"], codes(found)) == ([[0, 1], [7, 2], [14, 3]], [])
+
+
+def test_a_country_among_its_regions_is_known_by_its_numbers(client):
+    text = "place,2000,2001,2002\nBrasil,3,6,9\nRO,1,2,3\nAC,2,4,6"
+    assert codes(read(client, text, series="*")) == ["total_among_series"]
