@@ -5,6 +5,7 @@ python3 manage.py run [--port N] [--host ADDRESS] [--no-browser]
 python3 manage.py test [pytest arguments]      every test, those in a browser too
 python3 manage.py check                        linters and type checkers (needs Node.js)
 python3 manage.py bench [names]                the benchmarks
+python3 manage.py tour [--short]               photographs and checks every view
 """
 
 from __future__ import annotations
@@ -76,6 +77,12 @@ def test(arguments: list[str]) -> None:
     call([PYTHON, "-m", "pytest", *arguments])
 
 
+def tour(arguments: list[str]) -> None:
+    install(requirements("requirements-dev.txt"))
+    call([PYTHON, "-m", "scripts.chromium"])
+    call([PYTHON, "-m", "scripts.tour", *arguments])
+
+
 def check(_: list[str]) -> None:
     install(requirements("requirements-dev.txt"))
     for tool in (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]):
@@ -96,7 +103,7 @@ def bench(arguments: list[str]) -> None:
 
 
 def main() -> None:
-    commands = {command.__name__: command for command in (run, test, check, bench)}
+    commands = {command.__name__: command for command in (run, test, tour, check, bench)}
     name, *arguments = sys.argv[1:] or ["--help"]
     if name not in commands:
         print(__doc__)

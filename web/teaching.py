@@ -10,15 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from analysis.bifurcations.diagram import bifurcations
 from analysis.convergence import errors_by_step, measured_order, true_error
-from analysis.core.knobs import find_knob, knobs
+from analysis.core.knobs import knobs
+from analysis.fits.prediction import Predictor
 from analysis.sweeps.outcomes import make_outcome
-from analysis.sweeps.sweep import Axis, best_point, sweep
-from models.errors import unknown
+from models.errors import Refusal, unknown
+from solvers.ensembles.ensemble import Status
 from solvers.runtime.deadline import Deadline
 from solvers.tableaux import TABLEAUX
 from web.figures import style
+from web.requests.fit_request import FitRequest, observations
+from web.requests.lesson_request import Measure, Points
 from web.requests.runs import Run, equations_of, make_run
 from web.requests.schemas import RunRequest, validated
 from web.wording import format_number, say
@@ -60,17 +62,25 @@ def _step(step: Json, language: str) -> Json:
         key: make_run(validated(RunRequest, body))
         for key, body in (("before", before), ("after", after))
     }
-    numbers = {}
-    for name, wanted in step["values"].items():
+    numbers, values = {}, {}
+    for name, wanted in step.get("values", {}).items():
         value = _computed(runs[wanted.get("of", "after")], wanted)
         percent = wanted.get("percent", False)
-        numbers[name] = format_number(value * 100**percent, language, 3) + "\u00a0%" * percent
+        values[name] = float(f"{value * 100**percent:.3g}")
+        numbers[name] = format_number(values[name], language, 3) + "\u00a0%" * percent
+    predict, task = (_in(step.get(key), language) for key in ("predict", "task"))
+    if predict and "truth" in predict:
+        predict["truth"] = values[predict["truth"]]
     return {
-        "question": step["question"][language],
+        "question": step["question"][language].format_map(numbers),
         "answer": step["answer"][language].format_map(numbers),
         "before": before,
         "after": after,
         "view": step.get("view", {}),
+        "predict": predict,
+        "task": task,
+        "also": step.get("also", []),
+        "points": step.get("points"),
         "figure": _error_figure(runs["after"], language) if step.get("error_plot") else None,
     }
 
@@ -80,18 +90,29 @@ def _computed(run: Run, wanted: Json) -> float:
         return true_error(equations_of(run), run.options)
     if wanted["measure"] == "order":
         return measured_order(equations_of(run), wanted["method"])
-    if wanted["measure"] == "bifurcation":
-        name, low, high = wanted["over"]
-        return bifurcations(equations_of(run), name, low, high, Deadline()).specials[0].at
-    outcome = make_outcome(run.setting, run.options, wanted["measure"], wanted.get("output"))
-    if "over" not in wanted:
-        knob = next(iter(knobs(run.setting).values()))
-        return float(outcome.of({knob.key: np.array([knob.value])}, Deadline())[0][0])
-    name, low, high = wanted["over"]
-    axes = [Axis(name, find_knob(run.setting, name, "over"), np.linspace(low, high, 9))]
-    best = best_point(outcome, axes, *sweep(outcome, axes, Deadline()), Deadline())
-    assert best is not None
-    return best.at[name]
+    return measured(run, wanted["measure"], wanted.get("output"))
+
+
+def measured(run: Run, measure: Measure, output: str | None, points: Points | None = None) -> float:
+    """NaN unless the run can be trusted. A `misfit` is the root mean square of the distances to
+    the `points`."""
+    knob = next(iter(knobs(run.setting).values()))
+    if measure != "misfit":
+        outcome = make_outcome(run.setting, run.options, measure, output)
+        values, status = outcome.of({knob.key: np.array([knob.value])}, Deadline())
+        return float(values[0]) if status[0] <= Status.STIFF else np.nan
+    if points is None or len(points.t) != len(points.y):
+        raise Refusal("lesson_points", "points")
+    table = {"columns": ["t", "y"], "rows": [*map(list, zip(points.t, points.y, strict=True))]}
+    asked = validated(FitRequest, {"data": table, "match": {points.column: "y"}, "free": [""]})
+    data = observations(run, asked)
+    fitted = Predictor(run.setting, data, [knob], Deadline())(np.array([knob.value]))
+    return float(np.sqrt(np.mean((fitted - data.values) ** 2)))
+
+
+def _in(table: Json | None, language: str) -> Json | None:
+    """With each of its texts in one language."""
+    return table and {k: v[language] if isinstance(v, dict) else v for k, v in table.items()}
 
 
 def _error_figure(run: Run, language: str) -> style.Figure:

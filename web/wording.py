@@ -53,9 +53,11 @@ def _clipped(text: str) -> str:
 
 
 def _shown(name: str, value: object, language: str) -> str:
-    """`given` is quoted as it was sent, `feature` is a word of ours, `error` is a rough size."""
+    """`given` is quoted as it was sent, `feature` and `reason` are our words, `error` a size."""
     if name == "given":
         return _clipped(json.dumps(value, ensure_ascii=False, default=str))
+    if name == "reason":
+        return str(value)
     if name == "feature":
         return say("model_text", f"feature_{value}", language)
     if isinstance(value, int | float):
@@ -69,6 +71,8 @@ def _shown(name: str, value: object, language: str) -> str:
 def refusal_message(refusal: Refusal, language: str) -> str:
     area = "model_text" if refusal.code in messages("model_text", language) else "errors"
     message = say(area, refusal.code, language, **refusal.values)
+    if refusal.code == "undeclared_name" and refusal.values["nearest"] is None:
+        message = say(area, "undeclared_alone", language, **refusal.values)
     if refusal.line is None:
         return message
     return f"{say('model_text', 'line', language, line=refusal.line)} {message}"

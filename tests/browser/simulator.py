@@ -103,6 +103,11 @@ class Simulator:
         return self.page.locator(f"#pane-{name}")
 
     def download(self, selector):
+        item = self.page.locator(selector)
+        item.wait_for(state="attached")
+        menu = item.locator("xpath=ancestor::*[contains(@class, 'dropdown-menu')]")
+        if menu.count() and not item.is_visible():
+            menu.locator("xpath=preceding-sibling::button").click()
         with self.page.expect_download() as started:
             self.page.locator(selector).click()
         return Path(started.value.path()).read_bytes()

@@ -26,7 +26,7 @@ def test_the_guides_example_gives_its_r0_and_outlives_a_change_of_language(visit
     pane.get_by_role("button", name="Fit", exact=True).click()
     found = estimates(app)
     assert found["R0"] == pytest.approx([3.36, 3.19, 3.63], abs=0.005)
-    assert b"2024-03-04" in app.download("#save-residuals .export-csv")
+    assert b"2024-03-04" in app.download("[data-table=table_residuals] .export-csv")
     pane.get_by_role("button", name="Move the sliders there").click()
     expect(app.box("initial.S")).to_have_value("998.584")
     app.settle()
@@ -48,7 +48,7 @@ def test_one_wave_of_a_running_total_is_asked_about_and_fitted(visit):
     expect(pane).to_contain_text("falls on 1 of the dates, by 12 in all")
     pane.get_by_label("Use from").fill("2021-03-11")
     expect(app.page.locator("#plot .xtick").first).to_contain_text("10 Mar 2021")
-    for name in ("beta", "gamma"):
+    for name in "βγ":
         pane.get_by_label(name, exact=True).check()
     pane.get_by_role("button", name="Fit", exact=True).click()
     assert [one[0] for one in estimates(app).values()] == pytest.approx([0.5, 0.2, 2.5], rel=1e-4)
@@ -96,7 +96,7 @@ def test_a_count_that_cannot_be_what_it_seems_is_left_out_with_a_word(visit, fau
     choose(app, "#choose-data", "a.csv", text.encode())
     pane.get_by_role("button", name="All cases" if fault == "dip" else "New cases in").click()
     expect(pane).to_contain_text(words)
-    for name in ("beta", "gamma"):
+    for name in "βγ":
         pane.get_by_label(name, exact=True).check()
     pane.get_by_role("button", name="Fit", exact=True).click()
     assert estimates(app)["R0"][0] == pytest.approx(2.5, rel=1e-3)

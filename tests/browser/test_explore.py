@@ -16,7 +16,11 @@ def test_a_sweep_marks_its_optimum_and_exports(visit):
     app, pane = explore(visit, "bees", "How much policing?")
     expect(pane.locator(".best")).to_have_text("Maximum: 504.245, at rho = 0.109732.")
     expect(pane.locator("#fan .scatterlayer .trace")).to_have_count(7)
-    lines = app.download("#pane-explore .outcome .export-csv").decode("utf-8-sig").splitlines()
+    lines = (
+        app.download("#pane-explore [data-table=outcome] .export-csv")
+        .decode("utf-8-sig")
+        .splitlines()
+    )
     assert (lines[0], len(lines)) == ("rho,Equilibrium value of N,Status", 202)
     assert float(lines[1].split(",")[1]) == pytest.approx(84.97991968 + 33.99196787)
     pane.get_by_role("button", name="Go there").click()

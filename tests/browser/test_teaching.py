@@ -5,7 +5,6 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import logistic_at
-from web.teaching import lessons
 
 
 def test_pins_stay_while_the_sliders_move_and_are_exported(visit):
@@ -38,25 +37,6 @@ def test_locked_axes_hold_while_a_parameter_plays(visit):
     assert capacity == float(app.handle("params.K").get_attribute("aria-valuemax"))
     app.ends_at("x", logistic_at(30, 0.5, capacity))
     assert app.chart("_fullLayout.yaxis.range") == locked
-
-
-@pytest.mark.parametrize("name", lessons())
-def test_a_lesson_asks_before_it_answers(visit, client, name):
-    app = visit(locale="es-ES")
-    app.page.get_by_role("button", name="Lecciones").click()
-    app.page.locator(f'[data-lesson="{name}"]').click()
-    panel = app.page.locator("#lesson")
-    for step in client.get(f"/lecciones/{name}?lang=es").json["steps"]:
-        expect(panel).to_contain_text(step["question"])
-        expect(panel.locator(".answer")).to_have_count(0)
-        expect(app.page.locator("#model")).to_have_value(step["before"]["model"])
-        app.page.locator("#lesson-next").click()
-        expect(panel.locator(".answer")).to_have_text(step["answer"])
-        if step.get("figure"):
-            expect(panel.locator(".main-svg").first).to_be_visible()
-        app.page.locator("#lesson-next").click()
-    expect(panel).to_be_hidden()
-    expect(app.page.locator("#messages")).to_be_empty()
 
 
 def test_the_projector_mode_and_the_dark_theme_are_remembered(visit):

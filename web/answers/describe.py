@@ -15,6 +15,7 @@ from models.setting import make_setting
 from models.structure.contagion import likely_infected
 from models.text.writing import text_of
 from web.figures.style import colours
+from web.naming import long_name, short_name
 from web.wording import say, warnings_json
 
 Json = dict[str, Any]
@@ -130,10 +131,13 @@ def _quantity(
     quantity = entry.quantity(name)
     slider = quantity.slider or _slider_round(value or 0.0, domain)
     fallback = say("labels", "time", language) if name == "t" else ""
+    label = quantity.label.get(language, fallback)
     return {
         "name": name,
         "latex": name_latex(name),
-        "label": quantity.label.get(language, fallback),
+        "label": label,
+        "short": short_name(name, label),
+        "long": long_name(name, label),
         "unit": quantity.unit.get(language, ""),
         "value": value,
         "range": {"low": domain.low, "high": domain.high, "open_low": domain.open_low},

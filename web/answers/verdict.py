@@ -18,6 +18,7 @@ from models.catalog import CatalogEntry
 from models.errors import Notice
 from models.model import MatrixModel
 from models.structure.contagion import contagion_of
+from web.naming import symbol_of
 from web.wording import format_number, messages
 
 _NO_EQUILIBRIA = ("events_go_on", "events_undecided", "delays_not_analysed")
@@ -60,8 +61,13 @@ def _amounts(
         amount = _percent(state[name], lang) if shares else format_number(state[name], lang, 4)
         label = entry.quantity(name).label.get(lang, "")
         plain = label.isalpha() and bool(report.dynamics.model.infected)
-        parts.append(f"{amount} {label.lower()}" if plain else f"{name}\u00a0=\u00a0{amount}")
-    if len(names) > _MOST_NAMED or "=" in parts[0]:
+        if plain:
+            parts.append(f"{amount} {label.lower()}")
+        elif label and not symbol_of(name):
+            parts.append(_say("labelled", lang, amount=amount, label=label))
+        else:
+            parts.append(f"{symbol_of(name) or name}\u00a0=\u00a0{amount}")
+    if len(names) > _MOST_NAMED or any(mark in parts[0] for mark in "=“«"):
         return "; ".join(parts) + _say("and_others", lang) * (len(names) > _MOST_NAMED)
     return _say("and", lang).join(filter(None, (", ".join(parts[:-1]), parts[-1])))
 
@@ -215,7 +221,11 @@ def matrix_verdict(found: Demography, model: MatrixModel, language: str) -> str:
     rate = found.growth_rate
     if model.chain and found.stable_distribution is not None:
         shares = enumerate(found.stable_distribution.round(12).tolist(), start=1)
-        amounts = "; ".join(f"m{k} = {_percent(share, language)}" for k, share in shares if share)
+        amounts = "; ".join(
+            _say("in_state", language, amount=_percent(share, language), n=str(k))
+            for k, share in shares
+            if share
+        )
         return (
             _say("chain_cycles" if found.period > 1 else "chain", language, amounts=amounts) + "."
         )

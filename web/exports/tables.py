@@ -18,7 +18,7 @@ from web.answers.describe import title_of
 from web.exports.sheets import Sheet, SheetCell
 from web.figures.style import quantity_of
 from web.figures.timeline import intervention_text
-from web.requests.runs import Run, checked_coordinates
+from web.requests.runs import Run
 from web.requests.schemas import Dates, GivenTable
 from web.wording import say, warnings_json
 
@@ -53,7 +53,8 @@ def with_pins(
     pinned = []
     for pin in pins:
         result = pin.solve()
-        pinned.append(run_sheets(pin, result, checked_coordinates(result, coordinates), lang))
+        own = coordinates if result.layout.groups else "counts"  # it may be of another model
+        pinned.append(run_sheets(pin, result, own, lang))
     if file_format == "xlsx":
         titles = (say("labels", "pin_n", lang, n=n) for n in range(1, len(pins) + 1))
         return sheets + [

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -21,6 +22,8 @@ from web.requests.exchange import dumps
 from web.wording import format_number, say
 
 _LOG_DECADES = 12  # shown under the largest value: a decay to 1e-300 must not flatten the rest
+_HEADROOM = 3.0  # over the largest value, on a log axis
+_LEAST_DRAWN = 1e-300  # under which Plotly's ticks overflow
 _MOST_MARKERS = 120
 _MOST_IN_LEGEND = 16
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
@@ -59,6 +62,8 @@ def run_figure(view: View, result: Trajectory) -> Figure:
     yaxis = style.axis(_unit_title(view, result, names), rangemode="tozero")
     if view.log:
         series, yaxis = _logarithmic(series, yaxis)
+    elif all(0 <= np.abs(y).max(initial=0) < _LEAST_DRAWN for y in series) and np.any(series):
+        yaxis["range"] = [0, 1]
     x = result.column(view.plot.x, view.coordinates)
     traces = [_line(view, result, name, x, y) for name, y in zip(names, series, strict=True)]
     if view.plot.x == "t":
@@ -146,13 +151,16 @@ def reproduction_figure(view: View, times: Array, values: Array) -> Figure:
 
 def _logarithmic(series: list[Array], yaxis: dict[str, Any]) -> tuple[list[Array], dict[str, Any]]:
     """Zeros and negative values become gaps."""
-    series = [np.where((y > 0) & (y < math.inf), y, np.nan) for y in series]
+    series = [np.where((y > _LEAST_DRAWN) & (y < math.inf), y, np.nan) for y in series]
     top = max(float(np.max(y, where=y > 0, initial=0.0)) for y in series)
     first = min((float(y[0]) for y in series if y[0] > 0), default=top)
     yaxis = yaxis | {"type": "log", "minexponent": 3, "rangemode": "normal"}
     if top > 0:
-        lowest = max(min(top * 10.0**-_LOG_DECADES, first / 10), 1e-305)
+        lowest = max(min(top * 10.0**-_LOG_DECADES, first / 10), _LEAST_DRAWN)
         yaxis["autorangeoptions"] = {"clipmin": lowest}
+        if min(float(np.min(y, where=y > 0, initial=top)) for y in series) < lowest:
+            # Plotly pads by a share of all the decades, the clipped ones too.
+            yaxis["autorangeoptions"]["clipmax"] = min(top * _HEADROOM, sys.float_info.max)
     return series, yaxis
 
 

@@ -13,6 +13,7 @@ import orjson
 from models.arithmetic import Array
 from models.catalog import CatalogEntry, Quantity
 from models.model import MatrixModel
+from web.naming import long_name
 
 Figure = dict[str, Any]
 Values = Array | Sequence[float] | orjson.Fragment
@@ -65,10 +66,9 @@ def quantity_of(entry: CatalogEntry, column: str) -> Quantity:
 
 def column_title(entry: CatalogEntry, column: str, language: str) -> str:
     """`Susceptible (S)`. Plotly reads markup in text, so this is escaped."""
-    label = quantity_of(entry, column).label.get(language)
-    if label and (isinstance(entry.model, MatrixModel) or len(column) > 7):
-        return html.escape(label, quote=False)
-    return html.escape(f"{label} ({column})" if label else column, quote=False)
+    label = quantity_of(entry, column).label.get(language, "")
+    alone = label and isinstance(entry.model, MatrixModel)
+    return html.escape(label if alone else long_name(column, label), quote=False)
 
 
 def axis(title: str, **more: Any) -> dict[str, Any]:

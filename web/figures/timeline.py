@@ -10,6 +10,7 @@ from models.setting import Setting
 from solvers.trajectory import Trajectory
 from web.figures import style
 from web.figures.style import Figure
+from web.naming import symbol_of
 from web.wording import format_number, say
 
 WITHOUT = "without"  # the legend group of the curves without interventions
@@ -34,7 +35,7 @@ def with_baseline(figure: Figure, plain: Figure, language: str) -> Figure:
 
 def intervention_text(one: Intervention, language: str) -> str:
     if isinstance(one, Scaling):
-        return f"{one.name} × {format_number(one.factor, language, 4)}"
+        return f"{symbol_of(one.name) or one.name} × {format_number(one.factor, language, 4)}"
     share = format_number(100 * one.share, language, 4)
     return f"{share}\u00a0% {one.source} → {one.target or '∅'}"
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from models.catalog import CatalogEntry, find_entry, typed_entry
 from models.errors import Notice, Refusal
 from models.matrix import MatrixSetting, make_matrix_setting
-from models.model import Coordinates, MatrixModel
+from models.model import Coordinates, MatrixModel, Model
 from models.setting import Setting, make_setting
 from models.structure.population import mismatched_totals
 from solvers.simulate import simulate
@@ -25,7 +25,11 @@ class Run:
 
     def solve(self) -> Trajectory:
         result = simulate(self.setting, self.options)
-        return replace(result, notices=self.notices + result.notices) if self.notices else result
+        notices, model = self.notices, self.entry.model
+        typed = self.entry.id is None and isinstance(model, Model)
+        if typed and not any(result.column(name).any() for name in self.setting.initial):
+            notices += (Notice("all_zero", {"name": next(iter(self.setting.initial))}),)
+        return replace(result, notices=notices + result.notices) if notices else result
 
 
 def entry_of(asked: RunRequest) -> CatalogEntry:

@@ -2,26 +2,33 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import replace
 
 import numpy as np
 from flask import Blueprint, Response
 
 from analysis.demography import demography
+from analysis.highlights import highlights
 from analysis.model_analysis import Report, analyse, start_beside
 from analysis.phase.portrait import make_window, run_in_analysed_coordinates
-from models.errors import unknown
+from models.errors import Refusal, unknown
 from models.matrix import MatrixSetting
 from models.structure.population import mismatched_totals
+from solvers.runtime.deadline import Deadline, overall
 from web.answers.analysis_json import demography_json, report_json
 from web.figures.phase import Portrait, trace_determinant_figure
 from web.figures.spectra import demography_figures, spectrum_figure
 from web.requests.exchange import answer, language, read_body
+from web.requests.lesson_request import MeasureRequest
 from web.requests.runs import equations_of, make_run
 from web.requests.schemas import AnalysisRequest, PhaseRequest
+from web.teaching import measured
 from web.wording import say, warnings_json
 
 blueprint = Blueprint("analysis", __name__)
+
+_SECONDS_FOR_HIGHLIGHTS = 0.5
 
 
 @blueprint.post("/analisis")
@@ -38,6 +45,15 @@ def analysis() -> Response:
     report = analyse(run.setting)
     report = replace(report, notices=(*mismatched_totals(run.setting.plain), *report.notices))
     content = report_json(run.entry, report, lang, formulas=asked.detail != "brief")
+    if asked.highlights:
+        content["highlights"] = None
+        with contextlib.suppress(Refusal):  # the sentence must not be lost for them
+            deadline = Deadline(_SECONDS_FOR_HIGHLIGHTS)
+            token = overall.set(deadline)
+            try:
+                content["highlights"] = highlights(run.setting, run.options, report, deadline)
+            finally:
+                overall.reset(token)
     if asked.detail == "figures":
         spectra = [
             (say("labels", "equilibrium_n", lang, n=index), point.eigenvalues)
@@ -45,6 +61,12 @@ def analysis() -> Response:
         ]
         content["figures"] = {"eigenvalues": spectrum_figure(spectra, discrete, lang)}
     return answer(content)
+
+
+@blueprint.post("/medida")
+def measure() -> Response:
+    asked = read_body(MeasureRequest)
+    return answer({"value": measured(make_run(asked), asked.measure, asked.output, asked.points)})
 
 
 def _axes(report: Report, asked: PhaseRequest) -> list[int]:

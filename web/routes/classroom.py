@@ -8,7 +8,9 @@ import re
 import segno
 from flask import Blueprint, Response, abort, current_app, request
 
-from web.requests.exchange import answer, language
+from web.content import Content
+from web.requests.exchange import answer, language, prefer_language
+from web.requests.lesson_request import checked_lesson
 from web.teaching import lesson_json, lessons
 
 blueprint = Blueprint("classroom", __name__)
@@ -17,10 +19,15 @@ _THIS_COMPUTER = re.compile(r"(localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\]|)(:\d+)
 _LONGEST_ADDRESS = 500
 
 
+def content() -> Content:
+    found: Content = current_app.config.get("CONTENT") or Content()
+    return found
+
+
 def lesson_titles() -> list[dict[str, str]]:
-    return [
-        {"id": name, "title": lesson["title"][language()]} for name, lesson in lessons().items()
-    ]
+    titles = {name: lesson["title"] for name, lesson in content().lessons.items()}
+    titles |= {name: lesson["title"][language()] for name, lesson in lessons().items()}
+    return [{"id": name, "title": title} for name, title in titles.items()]
 
 
 def students_addresses() -> list[str]:
@@ -39,7 +46,17 @@ def listing() -> Response:
 
 @blueprint.get("/lecciones/<lesson_id>")
 def lesson(lesson_id: str) -> Response:
+    if own := content().lessons.get(lesson_id):
+        return answer({"id": lesson_id, **own})
     return answer(lesson_json(lesson_id, language()))
+
+
+@blueprint.post("/lecciones")
+def check() -> Response:
+    """A teacher's own lesson, if it is sound. Nothing is kept."""
+    given = request.get_json(force=True, silent=True)
+    prefer_language(given.get("lang") if isinstance(given, dict) else None)
+    return answer(checked_lesson(given, language()))
 
 
 @blueprint.get("/aula/<int:index>.svg")

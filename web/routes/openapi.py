@@ -17,6 +17,7 @@ from web.requests.explore_schemas import (
     SweepRequest,
 )
 from web.requests.fit_request import FitRequest
+from web.requests.lesson_request import Lesson, MeasureRequest
 from web.requests.schemas import (
     AnalysisRequest,
     ExportRequest,
@@ -41,6 +42,8 @@ BODIES: dict[str, type[Schema]] = {
     "/sensibilidad": OutcomeRequest,
     "/bifurcacion": BifurcationRequest,
     "/variedad": ManifoldRequest,
+    "/medida": MeasureRequest,
+    "/lecciones": Lesson,
     "/ajuste": FitRequest,
     "/azar": ChanceRequest,
     "/codigos": CodeRequest,

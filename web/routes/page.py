@@ -13,13 +13,13 @@ from models.errors import Refusal
 from web.answers.describe import brief, describe
 from web.figures import style
 from web.requests.exchange import language
-from web.routes.classroom import lesson_titles, students_addresses
+from web.routes.classroom import content, lesson_titles, students_addresses
 from web.routes.rendering import render_page
 from web.wording import refusal_message
 
 blueprint = Blueprint("page", __name__)
 
-FIRST_MODEL = "sir"
+FIRST_MODEL = "sir_basic"
 
 
 @blueprint.get("/")
@@ -41,12 +41,14 @@ def index() -> Response:
         "problem": problem,
         "look": look,
         "classroom": classroom,
+        "own_models": content().models,
     }
     response = render_page(
         "index.html",
         boot,
         classroom=classroom,
         lessons=lesson_titles(),
+        own_models=content().models,
         models=[brief(item, lang) for item in catalog().values()],
     )
     response.status_code = 404 if problem else 200

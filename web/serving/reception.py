@@ -21,7 +21,9 @@ from web.serving.workload import ask_to_retry
 
 MOST_PENDING = 120  # in each back room; every one holds a thread of the server
 THREADS = 2 * MOST_PENDING + 16
-_IN_A_BACKROOM = frozenset({"analysis", "explore", "data", "chance", "dna", "simulation.export"})
+_IN_A_BACKROOM = frozenset(
+    {"analysis", "explore", "data", "chance", "dna", "simulation.export", "classroom.check"}
+)
 _SENTENCE_NICENESS = 3
 _CROWD = 80  # plots in the last second, from which all else must make way
 _PLOT_SECONDS, _SENTENCE_SECONDS = 0.01, 0.1  # several times what one usually takes

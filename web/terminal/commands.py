@@ -23,6 +23,7 @@ from models.errors import Notice, Refusal
 from models.formats.opening import Opened, is_xml, opened_to_run
 from models.model import MatrixModel
 from models.quotas import MAX_UPLOAD_BYTES
+from web.content import read_content
 from web.exports.script import python_script, sbml_file
 from web.exports.sheets import file_bytes
 from web.exports.tables import run_sheets
@@ -52,6 +53,11 @@ def _parser(language: str) -> argparse.ArgumentParser:
             raise argparse.ArgumentTypeError(words("bad_port", text=text))
         return int(text)
 
+    def folder(text: str) -> Path:
+        if not Path(text).is_dir():
+            raise argparse.ArgumentTypeError(words("no_folder", name=text))
+        return Path(text)
+
     parser = argparse.ArgumentParser(
         prog="dinapob", description=words("about"), epilog=words("exit_codes")
     )
@@ -60,6 +66,7 @@ def _parser(language: str) -> argparse.ArgumentParser:
         "--port", type=port, default=DEFAULT_PORT, help=words("port", port=str(DEFAULT_PORT))
     )
     parser.add_argument("--no-browser", action="store_true", help=words("no_browser"))
+    parser.add_argument("--content", type=folder, metavar="FOLDER", help=words("content"))
     commands = parser.add_subparsers(dest="command")
     made = {name: commands.add_parser(name, help=words(name)) for name in ("list", "run", "export")}
     for name, command in made.items():
@@ -95,6 +102,15 @@ def _parser(language: str) -> argparse.ArgumentParser:
     return parser
 
 
+def _class_app(create_app: Callable[[], Flask], folder: Path | None, language: str) -> Flask:
+    app = ready_for_a_class(create_app)
+    if folder is not None:
+        content = app.config["CONTENT"] = read_content(folder, language)
+        for complaint in content.complaints:
+            print(complaint, file=sys.stderr, flush=True)
+    return app
+
+
 def run_command_line(create_app: Callable[[], Flask], arguments: Sequence[str]) -> int:
     for stream in (sys.stdout, sys.stderr):  # a console may lack some of the words' letters
         if isinstance(stream, io.TextIOWrapper):
@@ -102,7 +118,7 @@ def run_command_line(create_app: Callable[[], Flask], arguments: Sequence[str]) 
     language = terminal_language()
     given = _parser(language).parse_args(arguments)
     if given.command is None:
-        app = functools.partial(ready_for_a_class, create_app)
+        app = functools.partial(_class_app, create_app, given.content, language)
         return serve(app, given.host, given.port, not given.no_browser, language)
     try:
         return _list(given.lang) if given.command == "list" else _write(given)

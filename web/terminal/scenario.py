@@ -8,7 +8,7 @@ from typing import Any
 from models.errors import Refusal
 
 VERSION = 1
-WITH_INTERVENTIONS = 2
+EXTENDED = 2
 
 
 def scenario_request(text: str) -> dict[str, Any]:
@@ -19,8 +19,6 @@ def scenario_request(text: str) -> dict[str, Any]:
         raise Refusal("bad_scenario", "model") from None
     if not isinstance(scenario, dict) or not isinstance(scenario.get("run"), dict):
         raise Refusal("bad_scenario", "model")
-    if scenario.get("version") not in (VERSION, WITH_INTERVENTIONS) or scenario["version"] is True:
-        raise Refusal(
-            "scenario_version", "model", given=scenario.get("version"), limit=WITH_INTERVENTIONS
-        )
+    if scenario.get("version") not in (VERSION, EXTENDED) or scenario["version"] is True:
+        raise Refusal("scenario_version", "model", given=scenario.get("version"), limit=EXTENDED)
     return dict(scenario["run"])

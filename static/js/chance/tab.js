@@ -3,14 +3,15 @@
 import { numberField } from "../controls/number-field.js";
 import { post } from "../core/api.js";
 import { say } from "../core/boot.js";
-import { button, byId, choicesOf, chooser, element, figureList, fill, hint, keepingFocus } from "../core/dom.js";
+import { button, byId, chooser, element, figureList, fill, hint, keepingFocus } from "../core/dom.js";
 import { shown } from "../core/maths.js";
+import { choicesOf, shortName } from "../core/names.js";
 import { announce, on, runRequest, state } from "../core/store.js";
 import { columns } from "../explore/knobs.js";
 import { chartPlace, drawChart } from "../views/chart.js";
 import { inPieces, makeJob } from "../views/job.js";
 import { showWarnings } from "../views/warnings.js";
-import { saveButtons } from "../views/saving.js";
+import { saveMenu } from "../views/saving.js";
 import { liveTab, offerTab } from "../views/tabs.js";
 import { gapsFigure, runsFigure, sizesFigure, summarised } from "./figures.js";
 
@@ -34,7 +35,7 @@ function facts({ method, died_early: died, samples, branching, gaps }, name) {
   const some = (runs) => say("some_of", { count: runs.filter(Boolean).length, runs: runs.length });
   if (died && state.model.infected.length > 0) entries.push([say("died_early"), some(died)]);
   else if (died && state.model.states.some((own) => own.name === name)) {
-    entries.push([say("died_out", { name }), some(samples[name].map((/** @type {number[]} */ run) => run.at(-1) === 0))]);
+    entries.push([say("died_out", { name: shortName(name) }), some(samples[name].map((/** @type {number[]} */ run) => run.at(-1) === 0))]);
   }
   if (typeof branching === "number") entries.push([say("branching"), `${shown(100 * branching, 3)} %`]);
   if (gaps) entries.push([say("measured_slope"), shown(gaps.slope, 3)]);
@@ -68,11 +69,11 @@ function tables({ t, samples, deterministic, final_size: sizes, gaps }, name) {
 export function setUpChance() {
   const [controls, summary, warnings] = [element("div", { class: "toolbar compact" }), element("div"), element("div", { class: "warnings" })];
   const charts = [chartPlace("runs", "medium"), chartPlace("sizes", "medium")];
-  const savers = charts.map(() => element("div"));
-  const tiles = element("div", { class: "tiles" }, ...charts.map((chart, at) => element("div", {}, chart, savers[at])));
+  const saver = element("div");
+  const tiles = element("div", { class: "tiles" }, ...charts);
   const results = element("div", { class: "outcomes stack tight" }, summary, warnings, tiles);
   const job = makeJob(results, controls);
-  fill(byId("pane-chance"), element("div", { class: "stack tight" }, element("div", { class: "toolbar" }, controls, job.bar), results));
+  fill(byId("pane-chance"), element("div", { class: "stack tight" }, element("div", { class: "toolbar" }, controls, saver, job.bar), results));
   let [calculated, drawn] = ["", ""];
   /** @type {any} */
   let all = null;
@@ -102,7 +103,8 @@ export function setUpChance() {
     const [found, { output }, { id, infected }] = [all, settings(), state.model];
     fill(summary, facts(found, output), rule(found));
     showWarnings(warnings, found.warnings);
-    tables(found, output).forEach((table, at) => fill(savers[at], saveButtons(found.run, table)));
+    const [inTime, byRun] = tables(found, output);
+    fill(saver, saveMenu(found.run, { table_in_time: inTime, table_by_run: byRun }));
     await drawChart(charts[0], runsFigure(found, output), `${id}/${output}`);
     const title = say(infected.length > 0 ? "ever_infected" : "final_population");
     await drawChart(charts[1], found.gaps ? gapsFigure(found.gaps) : sizesFigure(found.final_size, title), `${id}`);

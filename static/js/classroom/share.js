@@ -12,10 +12,11 @@ import { plain } from "../views/figures.js";
 import { tell } from "../views/messages.js";
 import { fileName } from "../views/plot.js";
 
-function showLink() {
+/** @param {string} [address] of something other than the scenario on show */
+export function showLink(address) {
   keepScenario();
   // A teacher's own address is of no use on a student's computer.
-  const link = new URL(location.search + location.hash, boot.classroom[0] ?? location.href);
+  const link = new URL(address ?? location.search + location.hash, boot.classroom[0] ?? location.href);
   inputById("link").value = link.href;
   /** @type {HTMLDialogElement} */ (byId("share-dialog")).showModal();
   inputById("link").select();
@@ -44,7 +45,7 @@ async function savePage() {
   if (library === null) return tell(say("no_server"));
   const { data, layout } = /** @type {any} */ (byId("plot"));
   const figure = JSON.stringify({ data, layout, config: { responsive: true, displaylogo: false, showSendToCloud: false } }).replaceAll("<", "\\u003c");
-  const words = [byId("verdict"), byId("effect"), byId("pins"), byId("doubts"), byId("warnings")].filter((part) => !part.matches("#verdict[aria-busy], #verdict[aria-busy] + *")).map(({ innerText }) => element("p", {}, innerText.replaceAll("×", "")));
+  const words = [byId("verdict"), byId("highlights"), byId("effect"), byId("pins"), byId("doubts"), byId("warnings")].filter((part) => !part.matches("#verdict[aria-busy], #verdict[aria-busy] ~ #doubts, [data-stale]")).map(({ innerText }) => element("p", {}, innerText.replaceAll("×", "")));
   const page = `<!doctype html><html lang="${boot.lang}"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <title>${plain(state.model.title)}</title><body style="font-family:system-ui,sans-serif"><h1>${plain(state.model.title)}</h1>
 <div id="plot" style="height:75vh"></div>${words.map((line) => new XMLSerializer().serializeToString(line)).join("")}
@@ -53,7 +54,7 @@ async function savePage() {
 }
 
 export function setUpSharing() {
-  for (const opener of document.querySelectorAll("[data-share]")) opener.addEventListener("click", showLink);
+  for (const opener of document.querySelectorAll("[data-share]")) opener.addEventListener("click", () => showLink());
   byId("copy-link").addEventListener("click", () => {
     inputById("link").select();
     document.execCommand("copy"); // the newer clipboard needs https, which a classroom does not have

@@ -1,7 +1,8 @@
 // Interventions, with no typing: a parameter scaled for a time, or a share of a state moved.
 
 import { say } from "../core/boot.js";
-import { button, byId, choicesOf, chooser, element, fill } from "../core/dom.js";
+import { button, byId, chooser, element, fill } from "../core/dom.js";
+import { choicesOf } from "../core/names.js";
 import { announce, on, state } from "../core/store.js";
 import { numberField } from "./number-field.js";
 import { slider } from "./slider.js";

@@ -1,10 +1,10 @@
 // The choice of model and of preset, and the words that introduce the model.
 
-import { asRefusal, get } from "../core/api.js";
-import { say } from "../core/boot.js";
+import { asRefusal, get, post } from "../core/api.js";
+import { boot, say } from "../core/boot.js";
 import { byId, element, offer, selectById } from "../core/dom.js";
 import { latest } from "../core/latest.js";
-import { announce, isChanged, on, show, startingState, state } from "../core/store.js";
+import { announce, isChanged, on, startingState, state, turnTo } from "../core/store.js";
 import { tell } from "../views/messages.js";
 
 const CHANGED = "*"; // no preset has this id
@@ -13,10 +13,9 @@ const openChosenModel = latest(async () => {
   const id = selectById("model").value;
   if (id === "") return announce("own");
   try {
-    const model = await get(`modelos/${id}`);
-    const next = startingState(model);
-    next.view.tab = state.view.tab;
-    if (id === selectById("model").value) show(next);
+    const own = id.startsWith("#") && boot.own_models[Number(id.slice(1))];
+    const model = await (own ? post("modelos", { source: own.source }) : get(`modelos/${id}`));
+    if (id === selectById("model").value) turnTo(startingState(model));
   } catch (error) {
     tell(asRefusal(error).message);
     introduce();
@@ -24,8 +23,10 @@ const openChosenModel = latest(async () => {
 });
 
 function introduce() {
-  const { id, title, summary, values, presets } = state.model;
-  selectById("model").value = id ?? "";
+  const { id, source, summary, values, presets } = state.model;
+  const listed = id ? -1 : /** @type {any[]} */ (boot.own_models).findIndex((own) => own.source === source);
+  const { title } = boot.own_models[listed] ?? state.model;
+  selectById("model").value = listed >= 0 ? `#${listed}` : (id ?? "");
   offer(selectById("preset"), presets, state.preset);
   document.title = `${title} · Dinapob`;
   byId("title").textContent = title;

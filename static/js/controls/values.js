@@ -55,7 +55,7 @@ function startField(item) {
     state.values.tied = state.model.states.map((one) => one.name).filter((one) => one === name || state.values.tied.includes(one));
     announce("values", "run");
   }
-  const explain = () => fill(note, state.values.tied.includes(name) ? `= ${formula}` : button(say("follow_formula", { formula: formula ?? "" }), tie, { class: "btn btn-sm btn-link p-0" }));
+  const explain = () => fill(note, state.values.tied.includes(name) ? element("code", {}, `= ${formula}`) : button(say("follow_formula", { formula: formula ?? "" }), tie, { class: "btn btn-sm btn-link p-0" }));
   /** @param {number} value */
   function onChange(value) {
     untie([name]);

@@ -1,6 +1,6 @@
 // What the server put into the page: its language, its words and its first model.
 
-/** @type {{lang: "es" | "en", words: Record<string, string>, model: import("./types.js").Model, problem: string | null, classroom: string[], look: {layout: any, palette: Record<string, string>, colour_bar: object}}} */
+/** @type {{lang: "es" | "en", words: Record<string, string>, model: import("./types.js").Model, problem: string | null, classroom: string[], own_models: {title: string, source: string}[], look: {layout: any, palette: Record<string, string>, colour_bar: object}}} */
 export const boot = JSON.parse(document.getElementById("boot")?.textContent ?? "{}");
 
 /**

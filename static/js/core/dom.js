@@ -103,9 +103,6 @@ export function chooser(label, choices, chosen, onChange) {
   return element("div", { class: "chooser" }, element("label", { for: select.id }, label), select);
 }
 
-/** @param {{name: string, label: string}[]} quantities */
-export const choicesOf = (quantities) => quantities.map(({ name, label }) => ({ id: name, title: label ? `${name} · ${label}` : name }));
-
 /**
  * Draws the controls within `area` again, and gives the focus to the one in the same place.
  * @param {HTMLElement} area

@@ -30,10 +30,7 @@ export const shown = (value, digits = 5) => (typeof value === "number" ? written
  * a large number's whole digits.
  * @param {number} value
  */
-export const shownOutcome = (value) => shown(Number(value.toPrecision(6)), 6);
+export const shownOutcome = (value) => shown(Number(value.toPrecision(6)), 6).replace(/^−?\d{5,}/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, "\u202f"));
 
 /** @param {number} value */
 export const numberLatex = (value) => written(value, "en", 6).replace(/e(.*)/, String.raw`\cdot 10^{$1}`);
-
-/** @param {Record<string, number | null>} values a counter has none, and is left out */
-export const listed = (values) => Object.entries(values).filter(([, value]) => value !== null).map(([name, value]) => `${name} = ${shown(value)}`).join("; ");

@@ -2,17 +2,17 @@
 
 import { Refusal, get, post } from "./api.js";
 import { boot, say } from "./boot.js";
-import { runRequest, startingState, state } from "./store.js";
+import { areOneModel, runRequest, startingState, state } from "./store.js";
 
 /** @import { Snapshot, State } from "./store.js" */
 /** @import { Model } from "./types.js" */
 
-const [VERSION, WITH_INTERVENTIONS] = [1, 2]; // so that an older page refuses what it would drop
+const [VERSION, EXTENDED] = [1, 2]; // so that an older page refuses what it would drop
 const METHODS = ["rk4", "heun", "euler", "lsoda"];
 
 export function scenarioOf() {
   const { view, tabs, pins } = state;
-  const version = [state, ...pins].some(({ values }) => values.interventions.length > 0) ? WITH_INTERVENTIONS : VERSION;
+  const version = tabs.lesson?.own || [state, ...pins].some(({ model, values }) => values.interventions.length > 0 || !areOneModel(model, state.model)) ? EXTENDED : VERSION;
   return { version, run: runRequest(), view, tabs, pins: pins.map((pin) => runRequest(pin)) };
 }
 
@@ -72,12 +72,12 @@ function snapshotOf(model, run) {
   const steps = (model.discrete ? undefined : run.steps) ?? solver.steps;
   demand((run.preset ?? preset) === preset && wellFormed(model, values, base) && METHODS.includes(method));
   demand(areNumbers([steps, substeps === "auto" ? 1 : substeps]));
-  return { preset, values: structuredClone(values), solver: { method, steps, substeps } };
+  return { model, preset, values: structuredClone(values), solver: { method, steps, substeps } };
 }
 
 /** @param {any} run */
 async function modelOf({ model, source }) {
-  const known = [state.model, boot.model].find((one) => (model ? one.id === model : one.id === null && one.source === source));
+  const known = [state.model, boot.model, ...state.pins.map((pin) => pin.model)].find((one) => (model ? one.id === model : one.id === null && one.source === source));
   if (known) return known;
   demand(/^\w+$/.test(model ?? "") || typeof source === "string");
   return model ? get(`modelos/${model}`) : post("modelos", { source });
@@ -96,15 +96,19 @@ function tabsAreSound({ explore = {}, chance = {}, lesson = {} }) {
  */
 export async function stateOf(scenario) {
   demand(scenario?.run && Number.isInteger(scenario.version));
-  if (![VERSION, WITH_INTERVENTIONS].includes(scenario.version)) throw new Refusal({ code: "version", message: say("newer_scenario", { version: scenario.version }) });
+  if (![VERSION, EXTENDED].includes(scenario.version)) throw new Refusal({ code: "version", message: say("newer_scenario", { version: scenario.version }) });
   const model = /** @type {Model} */ (await modelOf(scenario.run));
+  const pinned = scenario.pins ?? [];
+  demand(Array.isArray(pinned) && pinned.every(Boolean));
+  const isOfAnother = (/** @type {any} */ run) => (run.model ?? run.source) !== undefined && (run.model !== scenario.run.model || run.source !== scenario.run.source);
+  const models = await Promise.all(pinned.map((/** @type {any} */ run) => (isOfAnother(run) ? modelOf(run) : model)));
   try {
     const plot = model.plots.find(({ id }) => id === (scenario.view?.plot ?? model.plots[0].id));
     const view = { ...startingState(model).view, coordinates: plot?.coordinates, ...scenario.view };
     demand(plot && ["counts", "shares"].includes(view.coordinates) && typeof view.log === "boolean" && /^[a-z]+$/.test(view.tab));
     demand((view.lock === null || areNumbers([...view.lock.x, ...view.lock.y], 4)) && tabsAreSound(scenario.tabs ?? {}));
-    const pins = /** @type {any[]} */ (scenario.pins ?? []).map((run) => snapshotOf(model, run));
-    return { model, ...snapshotOf(model, scenario.run), view, tabs: scenario.tabs ?? {}, pins };
+    const pins = /** @type {any[]} */ (pinned).map((run, at) => snapshotOf(models[at], run));
+    return { ...snapshotOf(model, scenario.run), view, tabs: scenario.tabs ?? {}, pins };
   } catch {
     throw new Refusal({ code: "damaged", message: say("damaged") }); // some part has another shape
   }

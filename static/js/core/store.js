@@ -10,20 +10,20 @@ import { boot } from "./boot.js";
  * @property {string} preset
  * @property {Values} values
  * @property {{method: string, steps: number, substeps: number | "auto"}} solver
- * @property {{plot: string, coordinates: Coordinates, log: boolean, tab: string, lock: {x: number[], y: number[]} | null}} view
+ * @property {{plot: string, coordinates: Coordinates, log: boolean, tab: string, lock: {x: number[], y: number[]} | null, beside?: boolean}} view
  * @property {Snapshot[]} pins
  * @property {Record<string, any>} tabs what each tab has been asked for, by its name
  */
 
-/** @typedef {Pick<State, "preset" | "values" | "solver">} Snapshot */
+/** @typedef {Pick<State, "model" | "preset" | "values" | "solver">} Snapshot */
 
 /**
  * `model`: another model is on show. `values`: the values were replaced, so the controls must be
  * drawn again. `run`: the numbers will differ. `view`: the same numbers are wanted in another way.
  * `drawn`: the main plot has answered, so slower views may start. `rested`: a slider has stopped.
  * `own`: the user wants to type a model. `kept`: something else has changed that the address keeps.
- * `back`: the server is back.
- * @typedef {"model" | "values" | "run" | "view" | "drawn" | "rested" | "own" | "kept" | "back"} Topic
+ * `back`: the server is back. `told`: the sentence has come.
+ * @typedef {"model" | "values" | "run" | "view" | "drawn" | "rested" | "own" | "kept" | "back" | "told"} Topic
  */
 
 const topics = new EventTarget();
@@ -66,6 +66,18 @@ export function show(next) {
   announce("model", "values", "run");
 }
 
+/**
+ * Shows another model, with what outlives a model: the pins, and the tab and its place.
+ * @param {State} next
+ */
+export function turnTo(next) {
+  const { tab, beside } = state.view;
+  show({ ...next, view: { ...next.view, tab, beside }, pins: state.pins });
+}
+
+/** @type {(one: Model, other: Model) => boolean} */
+export const areOneModel = (one, other) => one.id === other.id && (one.id !== null || one.source === other.source);
+
 /** Whether the values differ from those of the chosen preset. */
 export function isChanged() {
   /** @param {Snapshot} snapshot */
@@ -77,8 +89,7 @@ export function isChanged() {
  * The model and its values, as every route takes them. A copy: it outlives the next drag.
  * @param {Snapshot} [snapshot]
  */
-export function runRequest({ preset, values, solver } = state) {
-  const { model } = state;
+export function runRequest({ model, preset, values, solver } = state) {
   const { params, initial, t_end, tied, interventions } = structuredClone(values);
   for (const name of tied) delete initial[name];
   const which = model.id ? { model: model.id } : { source: model.source };

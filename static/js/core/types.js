@@ -4,6 +4,8 @@
  * @typedef {object} Quantity A parameter, a column or the time.
  * @property {string} name
  * @property {string} latex
+ * @property {string} short
+ * @property {string} long
  * @property {string} label
  * @property {string} unit
  * @property {{low: number | null, high: number | null, open_low: boolean}} range

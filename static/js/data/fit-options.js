@@ -3,6 +3,7 @@
 import { numberField } from "../controls/number-field.js";
 import { boot, say } from "../core/boot.js";
 import { chooser, element, fill, freshId, smallTable } from "../core/dom.js";
+import { shortName } from "../core/names.js";
 import { readings, written } from "../core/numbers.js";
 import { state } from "../core/store.js";
 import { knobs } from "../explore/knobs.js";
@@ -21,7 +22,7 @@ const isReported = () => NEW in matched() || CUMULATIVE in matched();
 const freeable = () => [...knobs(), ...(isReported() && !(REPORTED in state.values.params) ? [{ name: REPORTED, label: "" }] : [])];
 
 /** @param {string} name */
-export const freeTitle = (name) => (name === REPORTED ? say(REPORTED) : name);
+export const freeTitle = (name) => (name === REPORTED ? say(REPORTED) : shortName(name));
 
 /** @param {Held} data */
 const untilOf = (data) => data.until ?? Math.max(0, state.model.discrete || lastT(data) > 10 ? Math.ceil(FORECAST * lastT(data)) : FORECAST * lastT(data));

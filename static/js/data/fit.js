@@ -3,12 +3,13 @@
 import { post } from "../core/api.js";
 import { say } from "../core/boot.js";
 import { button, element, fill, hint, section, smallTable } from "../core/dom.js";
-import { listed, shown } from "../core/maths.js";
+import { shown } from "../core/maths.js";
+import { listed } from "../core/names.js";
 import { on, runRequest, state } from "../core/store.js";
 import { isDerived, knobNamed, knobs, moveTo } from "../explore/knobs.js";
 import { chartPlace, drawChart } from "../views/chart.js";
 import { makeJob } from "../views/job.js";
-import { saveButtons } from "../views/saving.js";
+import { saveMenu } from "../views/saving.js";
 import { showWarnings } from "../views/warnings.js";
 import { exportedDates } from "./clock.js";
 import { dataFigure, observed } from "./drawing.js";
@@ -71,8 +72,7 @@ function summaryOf(answer, asked) {
   return [
     smallTable(columns, entries.map(([name, one]) => [freeTitle(name), shown(one.value, 5), endText(one, "low"), endText(one, "high")])),
     ...notes.map(hint),
-    element("div", { class: "toolbar my-2" }, button(say("apply_fit"), apply, { class: "btn btn-sm btn-plain active" })),
-    ...Object.entries(tables).map(([name, table]) => element("div", { class: "toolbar mt-1", id: `save-${name}` }, saveButtons(run, () => ({ name, ...table })), hint(say(`table_${name}`)))),
+    element("div", { class: "toolbar my-2" }, button(say("apply_fit"), apply, { class: "btn btn-sm btn-plain active" }), saveMenu(run, Object.fromEntries(Object.entries(tables).map(([name, table]) => [`table_${name}`, () => ({ name, ...table })])))),
   ];
 }
 

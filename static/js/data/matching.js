@@ -2,8 +2,9 @@
 
 import { numberField } from "../controls/number-field.js";
 import { say } from "../core/boot.js";
-import { button, choicesOf, chooser, element, freshId, offer, smallTable, toggle } from "../core/dom.js";
+import { button, chooser, element, freshId, offer, smallTable, toggle } from "../core/dom.js";
 import { shown } from "../core/maths.js";
+import { choicesOf, shortName } from "../core/names.js";
 import { announce, state } from "../core/store.js";
 import { columns } from "../explore/knobs.js";
 import { dateAt, dateText, DAYS, daysIn, isDated, modelDays, timeAt } from "./clock.js";
@@ -66,7 +67,7 @@ const roleOf = (data, name) => (name === data.time ? TIME : (Object.keys(matched
 function role(data, name) {
   const [select, own] = [element("select", { class: "form-select form-select-sm", "aria-label": name }), roleOf(data, name)];
   const cases = state.model.counts_cases ? [NEW, CUMULATIVE].map((id) => ({ id, title: say(`match_${id}`) })) : [];
-  const increases = columns().map(({ name: one }) => ({ id: `increase(${one})`, title: say("increase_of", { name: one }) }));
+  const increases = columns().map(({ name: one }) => ({ id: `increase(${one})`, title: say("increase_of", { name: shortName(one) }) }));
   offer(select, [{ id: "", title: say("unused") }, { id: TIME, title: say("time_column") }, ...cases, ...choicesOf(columns()), ...increases], own);
   select.addEventListener("change", () => assign(data, name, select.value));
   const on = data.differenced?.includes(name) ?? false;

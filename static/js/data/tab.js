@@ -3,7 +3,7 @@
 import { asRefusal, get } from "../core/api.js";
 import { say } from "../core/boot.js";
 import { button, byId, element, fill, keepingFocus, section } from "../core/dom.js";
-import { announce, on, show, startingState, state } from "../core/store.js";
+import { announce, on, startingState, state, turnTo } from "../core/store.js";
 import { tell } from "../views/messages.js";
 import { overlays } from "../views/plot.js";
 import { dataOverlay } from "./drawing.js";
@@ -23,10 +23,8 @@ const SAMPLES = { sample: "simulated_outbreak.csv", sample_regions: "simulated_r
  * @param {string} id
  * @param {string} [preset]
  */
-async function turnTo(id, preset) {
-  const next = startingState(await get(`modelos/${id}`), preset);
-  next.view.tab = "data";
-  show(next);
+async function open(id, preset) {
+  turnTo(startingState(await get(`modelos/${id}`), preset));
 }
 
 /** @param {unknown} error */
@@ -52,7 +50,7 @@ export function setUpData() {
 
   /** @param {Held} data */
   async function asMatrix(data) {
-    if (data.life_table && state.model.id !== "leslie") await turnTo("leslie");
+    if (data.life_table && state.model.id !== "leslie") await open("leslie");
     if (!useAsMatrix(data)) return tell(say("not_a_matrix", { rows: data.rows.length, columns: data.columns.length }));
     held.data = null; // how it was read, with the census, stays in view
     announce("values", "view");
@@ -61,7 +59,7 @@ export function setUpData() {
   /** @param {string} file */
   async function trySample(file) {
     const closed = file === SAMPLES.sample;
-    await (closed ? turnTo("sir", "closed") : turnTo("sir_basic"));
+    await (closed ? open("sir", "closed") : open("sir_basic"));
     await intake.take(await (await fetch(new URL(`../../samples/${file}`, import.meta.url))).blob(), file);
     if (held.data) held.data.free = closed ? ["beta", "delta"] : ["beta", "I(0)"];
     announce("values");

@@ -31,6 +31,6 @@ export function carriedOver(before, model) {
   const plot = model.plots.find(({ id }) => id === before.view.plot);
   if (plot && sameKind && (plot.has_shares || before.view.coordinates === "counts")) next.view = before.view;
   const sameText = model.source === before.model.source;
-  const view = { ...next.view, tab: before.view.tab };
-  return { ...next, view, solver: before.solver, tabs: { ...before.tabs, lesson: undefined, phase: sameText ? before.tabs.phase : undefined }, pins: sameText ? before.pins : [] };
+  const view = { ...next.view, tab: before.view.tab, beside: before.view.beside };
+  return { ...next, view, solver: before.solver, tabs: { ...before.tabs, lesson: undefined, phase: sameText ? before.tabs.phase : undefined }, pins: before.pins };
 }

@@ -1,14 +1,15 @@
 // The editor: as its text changes, the model on show follows.
 
-import { asRefusal, download, post, saveFile, upload } from "../core/api.js";
+import { Refusal, asRefusal, download, post, saveFile, upload } from "../core/api.js";
 import { say } from "../core/boot.js";
-import { button, byId, element, fill, hint, selectById } from "../core/dom.js";
+import { button, byId, chooser, element, fill, selectById } from "../core/dom.js";
 import { chooseFile, readText, recall, remember } from "../core/files.js";
 import { latest } from "../core/latest.js";
 import { aligned } from "../core/maths.js";
-import { announce, on, runRequest, show, startingState, state } from "../core/store.js";
+import { announce, on, runRequest, show, startingState, state, turnTo } from "../core/store.js";
 import { markStale, tell } from "../views/messages.js";
 import { carriedOver, setAside } from "./carry.js";
+import { earlierTexts, glimpseOf, keepText } from "./drafts.js";
 
 const PAUSE = 250; // milliseconds without a key, after which the text is read
 const MODEL_FILE = /\.(ode|xml|sbml)$/i;
@@ -39,8 +40,10 @@ function numberLines(atFault) {
 
 /** @param {import("../core/dom.js").Child[]} notes */
 function annotate(...notes) {
-  const earlier = recall("earlier");
-  const back = earlier && earlier !== box.value && button(say("undo_replace"), () => replaceText(earlier), { class: "btn btn-sm btn-link p-0" });
+  const [newest, ...older] = earlierTexts().filter((text) => text !== box.value);
+  const choices = [{ id: "", title: "…" }, ...older.map((text, at) => ({ id: String(at), title: glimpseOf(text) }))];
+  const more = older.length > 0 && chooser(say("older_texts"), choices, "", (at) => replaceText(older[Number(at)]));
+  const back = newest && element("div", { class: "toolbar" }, button(say("undo_replace"), () => replaceText(newest), { class: "btn btn-sm btn-link p-0", title: glimpseOf(newest) }), more);
   fill(byId("editor-notes"), ...(imported?.source === box.value ? imported.notes : []), ...notes, back);
 }
 
@@ -48,9 +51,13 @@ function annotate(...notes) {
 function showFault(refusal) {
   const names = /** @type {string[] | undefined} */ (refusal.details.undeclared);
   const declare = () => setText(`par ${names?.map((name) => `${name}=1`).join(", ")}\n${box.value}`);
-  numberLines(refusal.details.line);
-  markStale(byId("plot-frame"), refusal);
-  if (box.value.trim() === "") return annotate(hint(say("editor_empty")), button(say("example"), () => setText(EXAMPLE)));
+  // A text that has never been a model is not shown under the last one's title and curves.
+  const isEmpty = box.value.trim() === "";
+  numberLines(isEmpty ? undefined : refusal.details.line);
+  markStale(byId("plot-frame"), isEmpty ? new Refusal({ code: "empty", message: say("editor_empty") }) : refusal, !related);
+  document.body.classList.toggle("drafting", !related);
+  if (!related) for (const [id, text] of Object.entries({ title: say("own_title"), summary: say("own_summary"), provenance: "" })) byId(id).textContent = text;
+  if (isEmpty) return annotate(button(say("example"), () => setText(EXAMPLE)));
   annotate(element("p", { class: "fault" }, refusal.message), names && button(say("declare", { names: names.join(", ") }), declare));
 }
 
@@ -68,7 +75,8 @@ const readModel = latest(async () => {
     const model = await post("modelos", { source });
     if (source !== box.value || byId("editor").hidden) return;
     if (!related) setAside.length = 0;
-    show(related ? carriedOver(state, model) : startingState(model));
+    if (related) show(carriedOver(state, model));
+    else turnTo(startingState(model));
     related = true;
     const waiting = setAside.length > 0 && element("p", { class: "question" }, say("set_aside", { names: setAside.map(({ name, move, into }) => name ?? `${move} → ${into ?? "∅"}`).join(", ") }));
     annotate(waiting, offerInfected(model.likely_infected), aligned(model.equations));
@@ -85,10 +93,31 @@ function setText(text) {
   readModel();
 }
 
+/** A catalogue's text, as it was opened, is no work of the user's. */
+let untouched = "";
+
+/** @param {string} text is about to take the draft's place */
+function displace(text) {
+  const draft = recall("draft") ?? "";
+  if (draft !== text && draft !== untouched) keepText(draft);
+}
+
+/** Back, a link or the list has shown a typed model other than the editor's. */
+function followModel() {
+  const { id, source, equations } = state.model;
+  document.body.classList.remove("drafting");
+  setOpen(!byId("editor").hidden && id === null);
+  if (byId("editor").hidden || source === null || source === box.value) return;
+  displace(source);
+  remember("draft", (box.value = source));
+  related = true;
+  numberLines();
+  annotate(aligned(equations));
+}
+
 /** Puts another text in the editor. The draft that it displaces can be brought back. @param {string} text */
 function replaceText(text) {
-  const draft = recall("draft") ?? "";
-  if (draft.trim() !== "" && draft !== text) remember("earlier", draft);
+  displace(text);
   related = text === state.model.source;
   setText(text);
 }
@@ -149,12 +178,12 @@ export function setUpEditor() {
     typingTimer = setTimeout(readModel, PAUSE);
   });
   box.addEventListener("scroll", () => (byId("line-numbers").scrollTop = box.scrollTop));
-  on("model", () => setOpen(!byId("editor").hidden && state.model.id === null));
+  on("model", followModel);
   on("own", () => {
     setOpen(true);
     announce("kept");
     related = false;
-    setText(recall("draft") ?? "");
+    setText(recall("draft")?.trim() ? (recall("draft") ?? "") : (untouched = EXAMPLE));
     box.focus();
   });
   byId("edit").addEventListener("click", () => {
@@ -162,6 +191,7 @@ export function setUpEditor() {
     setOpen(true);
     selectById("model").value = "";
     replaceText(state.model.source ?? "");
+    if (state.model.id) untouched = box.value;
     box.focus();
   });
   byId("editor-close").addEventListener("click", close);

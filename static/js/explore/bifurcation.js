@@ -2,14 +2,15 @@
 
 import { post } from "../core/api.js";
 import { say } from "../core/boot.js";
-import { choicesOf, chooser, element, toggle } from "../core/dom.js";
+import { chooser, element, toggle } from "../core/dom.js";
 import { shown } from "../core/maths.js";
+import { choicesOf, longName, shortName } from "../core/names.js";
 import { state } from "../core/store.js";
 import { chartPlace, drawChart, onPlaneClick } from "../views/chart.js";
 import { INK, column, figure, line, palette, points, upright } from "../views/figures.js";
-import { saveButtons } from "../views/saving.js";
+import { saveMenu } from "../views/saving.js";
 import { clicked } from "./gather.js";
-import { knobTitle, moveTo, valueOf } from "./knobs.js";
+import { moveTo, valueOf } from "./knobs.js";
 import { rangeControls } from "./settings.js";
 
 /** @import { Mode, Range, Settings } from "./settings.js" */
@@ -68,7 +69,7 @@ function diagramFigure(diagram, chosen) {
   traces.push({ ...marks, mode: "markers+text", text: special.map(({ kind }) => say(`point_${kind}`)), textposition, showlegend: false, cliponaxis: false });
   const { title } = column(state.model, output);
   const yaxis = diagram.coordinates === "shares" ? say("in_shares", { title }) : title;
-  return figure(traces, { title: knobTitle(name), range: [from, to] }, { title: yaxis, zeroline: false }, { showlegend: true, shapes: [upright(valueOf(name))] });
+  return figure(traces, { title: longName(name), range: [from, to] }, { title: yaxis, zeroline: false }, { showlegend: true, shapes: [upright(valueOf(name))] });
 }
 
 /**
@@ -118,9 +119,9 @@ export function bifurcationMode() {
       let diagram = await ask(false);
       work.progress(0.5);
       if (diagram.may_cycle) diagram = await ask(true);
-      const found = [...new Set(diagram.points.map((/** @type {any} */ { kind, at }) => `${say(`point_${kind}`)}: ${range.name} = ${shown(at, 7)}`))];
+      const found = [...new Set(diagram.points.map((/** @type {any} */ { kind, at }) => `${say(`point_${kind}`)}: ${shortName(range.name)} = ${shown(at, 7)}`))];
       const list = element("strong", { class: "found" }, found.join(" · ") || say("no_bifurcation"));
-      report(diagram.warnings, saveButtons(run, () => diagramTable(diagram, range.name)), list);
+      report(diagram.warnings, saveMenu(run, { mode_bifurcation: () => diagramTable(diagram, range.name) }), list);
     },
   };
 }

@@ -4,6 +4,7 @@ import { post } from "../core/api.js";
 import { say } from "../core/boot.js";
 import { button, element } from "../core/dom.js";
 import { shown, shownOutcome } from "../core/maths.js";
+import { shortName } from "../core/names.js";
 import { inPieces } from "../views/job.js";
 import { knobNamed, moveTo, outcomeTitle } from "./knobs.js";
 
@@ -61,7 +62,7 @@ async function refined(stage, { names, axes, best }) {
 /** @param {any} sweep */
 export function bestLine({ best, status }) {
   if (!best) return null;
-  const at = Object.entries(best.at).map(([name, value]) => `${name} = ${shown(value, 6)}`).join("; ");
+  const at = Object.entries(best.at).map(([name, value]) => `${shortName(name)} = ${shown(value, 6)}`).join("; ");
   const failed = /** @type {number[]} */ (status.flat()).some((code) => code === 2 || code === 3);
   const words = element("strong", { class: "best" }, say(failed ? "best_of_sound" : "best", { value: shownOutcome(best.value), at }));
   return element("span", { class: "toolbar" }, words, button(say("go_there"), () => moveTo(best.at)));

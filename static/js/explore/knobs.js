@@ -2,6 +2,7 @@
 
 import { setEntry } from "../controls/matrix.js";
 import { say } from "../core/boot.js";
+import { shortName } from "../core/names.js";
 import { announce, isInterrupted, state, untie } from "../core/store.js";
 
 /**
@@ -82,15 +83,8 @@ export function measures(categories) {
 /** @param {{measure: string, output: string | null, coordinates: string}} answer */
 export function outcomeTitle({ measure, output, coordinates }) {
   if (!output) return say(`measure_${measure}`);
-  const title = say("measure_of", { measure: say(`measure_${measure}`), column: output });
+  const title = say("measure_of", { measure: say(`measure_${measure}`), column: shortName(output) });
   return coordinates === "shares" ? say("in_shares", { title }) : title;
-}
-
-/** @param {string} name */
-export function knobTitle(name) {
-  const label = knobNamed(name)?.label;
-  if (name.startsWith("interventions[")) return label ?? name;
-  return label ? `${label} (${name})` : name;
 }
 
 /** Whether a value follows from others, so that it cannot make a result differ. @param {Knob} knob */

@@ -5,12 +5,13 @@ import { post } from "../core/api.js";
 import { say } from "../core/boot.js";
 import { chooser, element, fill, section, toggle } from "../core/dom.js";
 import { shown } from "../core/maths.js";
+import { shortName } from "../core/names.js";
 import { state } from "../core/store.js";
 import { chartPlace, drawChart } from "../views/chart.js";
 import { INK, column, figure, line, palette, points, upright } from "../views/figures.js";
 import { makeGrid } from "../views/grid.js";
 import { fileName } from "../views/plot.js";
-import { saveButtons, saveTable } from "../views/saving.js";
+import { saveMenu, saveTable } from "../views/saving.js";
 
 /** @import { Change, Mode } from "./settings.js" */
 
@@ -34,7 +35,7 @@ function pathFigure({ variables, curve, orbit, equilibria }) {
 function decayFigure({ variables, coefficients }) {
   const orders = [...coefficients.keys()].slice(1);
   const traces = /** @type {string[]} */ (variables).map((name, at) =>
-    points(name, orders, orders.map((n) => Math.abs(coefficients[n][at]) || null), { color: column(state.model, name).colour, size: 7 }),
+    points(shortName(name), orders, orders.map((n) => Math.abs(coefficients[n][at]) || null), { color: column(state.model, name).colour, size: 7 }),
   );
   return figure(traces, say("order"), { type: "log", minexponent: 3 });
 }
@@ -80,7 +81,7 @@ export function manifoldMode() {
       showRows({ table, title: state.model.title, fileName: `${fileName()}-manifold`, caption, save: (format) => saveTable(run, table, format) });
       const { t, states } = found.orbit;
       const orbit = () => ({ name: "orbit", columns: ["t", ...Object.keys(states)], rows: /** @type {number[]} */ (t).map((time, at) => [time, ...Object.values(states).map((values) => values[at])]) });
-      report([], element("strong", { class: "found" }, caption), element("span", { class: "toolbar hint" }, say("continued"), saveButtons(run, orbit)));
+      report([], element("strong", { class: "found" }, caption), saveMenu(run, { continued: orbit }));
     },
   };
 }

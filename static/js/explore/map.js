@@ -2,12 +2,13 @@
 
 import { boot, say } from "../core/boot.js";
 import { chooser, element } from "../core/dom.js";
+import { longName } from "../core/names.js";
 import { state } from "../core/store.js";
 import { chartPlace, drawChart, onPlaneClick } from "../views/chart.js";
 import { INK, figure, palette, plain, points } from "../views/figures.js";
-import { saveButtons } from "../views/saving.js";
+import { saveMenu } from "../views/saving.js";
 import { askSweep, bestLine, clicked, gather, statusWarnings, sweepTable } from "./gather.js";
-import { knobTitle, moveTo, outcomeTitle, valueOf } from "./knobs.js";
+import { moveTo, outcomeTitle, valueOf } from "./knobs.js";
 import { outcomeControls, rangeControls } from "./settings.js";
 
 /** @import { Mode, Range } from "./settings.js" */
@@ -69,7 +70,7 @@ function mapFigure(sweep, vary, finished) {
   const traces = [...layers(sweep), points(say("current"), [valueOf(x)], [valueOf(y)], { color: "#111", symbol: "cross", size: 18, ...outline })];
   if (finished && sweep.best) traces.push(points(say("optimum"), [sweep.best.at[x]], [sweep.best.at[y]], { color: palette.red, symbol: "star", size: 18, ...outline }));
   const [xaxis, yaxis] = vary.map(({ name, from, to, log }) => ({
-    title: knobTitle(name),
+    title: longName(name),
     type: log ? "log" : "linear",
     range: log ? [Math.log10(from), Math.log10(to)] : [from, to],
     showgrid: false,
@@ -121,7 +122,7 @@ export function mapMode() {
       await paint(coarse);
       const sweep = await gather(stage, grid(stage.chosen.resolution), (sofar) => paint(blended(sofar, coarse)));
       await paint(sweep, true);
-      stage.report(statusWarnings(sweep), saveButtons(stage.run, () => sweepTable(sweep)), bestLine(sweep));
+      stage.report(statusWarnings(sweep), saveMenu(stage.run, { mode_map: () => sweepTable(sweep) }), bestLine(sweep));
     },
   };
 }

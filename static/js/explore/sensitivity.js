@@ -4,10 +4,11 @@ import { post } from "../core/api.js";
 import { say } from "../core/boot.js";
 import { element } from "../core/dom.js";
 import { shown, shownOutcome } from "../core/maths.js";
+import { longName, shortName } from "../core/names.js";
 import { chartPlace, drawChart } from "../views/chart.js";
 import { figure, palette, plain } from "../views/figures.js";
-import { saveButtons } from "../views/saving.js";
-import { knobTitle, outcomeTitle } from "./knobs.js";
+import { saveMenu } from "../views/saving.js";
+import { outcomeTitle } from "./knobs.js";
 import { outcomeControls } from "./settings.js";
 
 const MOST_BARS = 20;
@@ -28,7 +29,7 @@ export function sensitivityMode() {
         type: "bar",
         orientation: "h",
         x,
-        y: top.map(({ name }) => plain(chart.clientWidth < 500 ? name : knobTitle(name))),
+        y: top.map(({ name }) => plain(chart.clientWidth < 500 ? shortName(name) : longName(name))),
         text: x.map((value) => shown(value)),
         textposition: "auto",
         hoverinfo: "skip",
@@ -41,7 +42,7 @@ export function sensitivityMode() {
       const title = `${outcomeTitle(answer)} = ${shownOutcome(answer.value)}`;
       const rows = ranked.map(({ name, elasticity }) => [name, elasticity]);
       const table = { name: "elasticity", columns: [say("parameter"), say("elasticity")], rows, notes: [title] };
-      report(answer.warnings, saveButtons(run, () => table), element("strong", {}, title));
+      report(answer.warnings, saveMenu(run, { elasticity: () => table }), element("strong", {}, title));
     },
   };
 }

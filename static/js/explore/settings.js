@@ -2,7 +2,8 @@
 
 import { numberField } from "../controls/number-field.js";
 import { say } from "../core/boot.js";
-import { choicesOf, chooser, element, toggle } from "../core/dom.js";
+import { chooser, element, toggle } from "../core/dom.js";
+import { choicesOf } from "../core/names.js";
 import { state } from "../core/store.js";
 import { OF_A_COLUMN, columns, knobNamed, knobs, measures } from "./knobs.js";
 
@@ -25,13 +26,24 @@ import { OF_A_COLUMN, columns, knobNamed, knobs, measures } from "./knobs.js";
 const rangeOf = ({ name, slider }) => ({ name, from: slider.low, to: slider.high, log: slider.log });
 
 /**
+ * A catalogue model opens on its first view. A typed one opens on an epidemic's peak, or else on
+ * its equilibria, or else on a maximum: a final value may be no more than the phase of a cycle.
+ */
+function opening() {
+  const { views, infected, likely_infected } = state.model;
+  const { mode, measure, output, vary } = views[0] ?? {};
+  const ill = [...infected, ...likely_infected].at(-1);
+  return mode ? { mode, measure, output, vary } : { mode: ill ? "sweep" : "bifurcation", measure: "max", output: ill };
+}
+
+/**
  * The settings in force, with whatever the model on show cannot do replaced by what it can.
  * @param {string[]} modes
  * @returns {Settings}
  */
 export function settings(modes) {
   const base = { resolution: 100, unfeasible: false, order: 20, scale: "auto", equilibrium: null };
-  const chosen = /** @type {Settings} */ ({ ...base, ...state.tabs.explore });
+  const chosen = /** @type {Settings} */ ({ ...base, ...structuredClone(state.tabs.explore ?? opening()) });
   if (!modes.includes(chosen.mode)) chosen.mode = modes[0];
   const parametersOnly = chosen.mode === "bifurcation";
   const usable = knobs().filter(({ initial }) => !(initial && parametersOnly));

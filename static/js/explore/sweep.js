@@ -3,12 +3,13 @@
 import { say } from "../core/boot.js";
 import { element } from "../core/dom.js";
 import { shown } from "../core/maths.js";
+import { longName, shortName } from "../core/names.js";
 import { state } from "../core/store.js";
 import { chartPlace, drawChart, onPlaneClick } from "../views/chart.js";
-import { INK, column, figure, line, palette, points, ramp, timeTitle, upright } from "../views/figures.js";
-import { saveButtons } from "../views/saving.js";
+import { INK, column, figure, line, palette, plain, points, ramp, timeTitle, upright } from "../views/figures.js";
+import { saveMenu } from "../views/saving.js";
 import { askSweep, bestLine, clicked, gather, statusWarnings, sweepTable } from "./gather.js";
-import { knobTitle, moveTo, outcomeTitle, valueOf } from "./knobs.js";
+import { moveTo, outcomeTitle, valueOf } from "./knobs.js";
 import { outcomeControls, rangeControls } from "./settings.js";
 
 /** @import { Mode, Range } from "./settings.js" */
@@ -19,7 +20,7 @@ const [CURVES, COARSE, FINE] = [7, 13, 201];
 function fanFigure({ names, axes, values, t, output }) {
   const traces = /** @type {number[]} */ (axes[0]).map((value, at) => line(shown(value, 3), t, values[at], ramp(at / (CURVES - 1)), { width: 2.5 }));
   const made = figure(traces, timeTitle(state.model), column(state.model, output).title);
-  made.layout.legend.title = { text: `${names[0]} =` };
+  made.layout.legend.title = { text: `${plain(shortName(names[0]))} =`, side: shortName(names[0]).length > 3 ? "top" : "left" };
   return made;
 }
 
@@ -36,7 +37,7 @@ function outcomeFigure(sweep, { name, from, to, log }) {
   }
   if (best) traces.push(points(say("optimum"), [best.at[name]], [best.value], { color: palette.wine, symbol: "star", size: 16 }));
   const now = valueOf(name);
-  const xaxis = { title: knobTitle(name), type: log ? "log" : "linear" };
+  const xaxis = { title: longName(name), type: log ? "log" : "linear" };
   return figure(traces, xaxis, outcomeTitle(sweep), { showlegend: true, shapes: now >= from && now <= to ? [upright(now)] : [] });
 }
 
@@ -66,12 +67,7 @@ export function sweepMode() {
         columns: ["t", ...fan.axes[0].map((/** @type {number} */ value) => `${output}, ${range.name} = ${value}`)],
         rows: /** @type {number[]} */ (fan.t).map((t, at) => [t, ...fan.values.map((/** @type {number[]} */ curve) => curve[at])]),
       });
-      stage.report(
-        statusWarnings(sweep),
-        element("span", { class: "toolbar hint" }, say("curves"), saveButtons(stage.run, curves)),
-        element("span", { class: "toolbar hint outcome" }, say("outcome"), saveButtons(stage.run, () => sweepTable(sweep))),
-        bestLine(sweep),
-      );
+      stage.report(statusWarnings(sweep), saveMenu(stage.run, { curves, outcome: () => sweepTable(sweep) }), bestLine(sweep));
     },
   };
 }

@@ -2,8 +2,10 @@
 
 import { say } from "../core/boot.js";
 import { button, byId, element, fill, hint, keepingFocus } from "../core/dom.js";
+import { isMoving } from "../core/pace.js";
 import { announce, isInterrupted, on, runRequest, setValues, state } from "../core/store.js";
 import { makeJob } from "../views/job.js";
+import { lastAnalysis } from "../views/sentence.js";
 import { showWarnings } from "../views/warnings.js";
 import { liveTab, offerTab } from "../views/tabs.js";
 import { bifurcationMode } from "./bifurcation.js";
@@ -21,6 +23,10 @@ function offeredModes() {
   const hasParameter = every.some(({ initial }) => !initial);
   const hasEquilibria = state.model.kind === "equations" && state.model.autonomous && !isInterrupted();
   const offered = { sweep: true, map: every.length > 1, sensitivity: hasParameter, bifurcation: hasParameter && hasEquilibria, manifold: hasEquilibria && !state.model.delays };
+  // What the user has chosen stays, and says why it has no answer at these values.
+  const [points, wanted] = [lastAnalysis()?.equilibria ?? [], state.tabs.explore?.mode];
+  offered.bifurcation &&= wanted === "bifurcation" || points.length === 0 || points.some(({ continuum }) => !continuum);
+  offered.manifold &&= wanted === "manifold" || points.some(({ unstable_directions, continuum }) => unstable_directions === 1 && !continuum);
   return Object.entries(offered).flatMap(([mode, yes]) => (yes ? [mode] : []));
 }
 
@@ -55,7 +61,7 @@ export function setUpExplore() {
 
   /** @param {Settings} chosen */
   function drawControls(chosen) {
-    const key = JSON.stringify([chosen, state.model.id, knobs().map(({ name }) => name)]);
+    const key = JSON.stringify([chosen, offeredModes(), state.model.id, knobs().map(({ name }) => name)]);
     if (key === drawnControls) return;
     drawnControls = key;
     const pills = offeredModes().map((mode) =>
@@ -110,6 +116,7 @@ export function setUpExplore() {
   }
   on("model", abandon);
   on("back", abandon);
+  on("told", () => isMoving() || refresh());
   offerTab("explore", ({ chain }) => !chain);
   byId("tab-explore").addEventListener("hidden.bs.tab", () => results.ariaBusy && abandon());
 }

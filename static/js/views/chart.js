@@ -8,6 +8,14 @@ import { element } from "../core/dom.js";
 
 const [NARROW, MEDIUM] = [400, 620]; // pixels under which a figure takes smaller type
 
+const LONG_TITLE = 30; // characters, beyond which a low chart would cut its upright title
+
+/** @param {string} text */
+function inTwoLines(text) {
+  const at = text.lastIndexOf(" ", 0.6 * text.length);
+  return at > 0 ? `${text.slice(0, at)}<br>${text.slice(at + 1)}` : text;
+}
+
 const CONFIG = {
   displaylogo: false,
   modeBarButtons: [["zoom2d", "pan2d", "autoScale2d"]],
@@ -59,11 +67,14 @@ export function drawChart(chart, figure, revision) {
   redraws.set(chart, () => drawChart(chart, figure, revision));
   const width = widths.get(chart) || MEDIUM;
   const size = (width < NARROW ? 11 : width < MEDIUM ? 13 : figure.layout.font.size) * (appearance.projector ? 1.3 : 1);
+  /** @type {any} */
   const layout = { ...figure.layout, font: { ...figure.layout.font, size }, uirevision: revision };
+  const title = layout.yaxis?.title;
+  if (title?.text?.length > LONG_TITLE) layout.yaxis = { ...layout.yaxis, title: { ...title, text: inTwoLines(title.text) } };
   if (width < NARROW) Object.assign(layout, { modebar: { orientation: "v" }, margin: { ...figure.layout.margin, l: 45, r: 26, b: 40 } });
   const data = figure.data.map((trace) => ({
     ...trace,
-    ...(width < MEDIUM && trace.meta && { name: trace.meta }), // the column's short name
+    ...(width < MEDIUM && /^\p{L}(\d*|_[\p{L}\d]{1,2})$/u.test(trace.meta ?? "") && { name: trace.meta.replace(/_(.*)/, "<sub>$1</sub>") }), // its symbol alone
     ...(appearance.projector && trace.line && { line: { ...trace.line, width: 1.7 * trace.line.width } }),
   }));
   return Plotly.react(chart, darkened(data), darkened(layout), CONFIG);

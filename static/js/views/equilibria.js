@@ -2,7 +2,8 @@
 
 import { say } from "../core/boot.js";
 import { button, element, fill, hint, section } from "../core/dom.js";
-import { aligned, listed, numberLatex, shown, typeset } from "../core/maths.js";
+import { aligned, numberLatex, shown, typeset } from "../core/maths.js";
+import { listed } from "../core/names.js";
 import { setValues, state } from "../core/store.js";
 import { chartPlace, drawChart } from "./chart.js";
 import { showPlot } from "./plot.js";

@@ -1,6 +1,7 @@
 // Figures that the page builds itself, from results that arrive in pieces, in the server's style.
 
 import { boot } from "../core/boot.js";
+import { longName } from "../core/names.js";
 
 export const { palette } = boot.look;
 export const INK = boot.look.layout.font.color;
@@ -57,10 +58,11 @@ export function ramp(part) {
  * @param {import("../core/types.js").Model} model
  * @param {string} name
  */
-export function column({ states, derived }, name) {
+export function column(model, name) {
+  const { states, derived } = model;
   const found = [...states, ...derived].find((quantity) => quantity.name === name);
   const classColour = Object.values(palette)[(Number(name.slice(1)) - 1) % 10]; // of P3 or m3
-  return { title: found?.label ? `${found.label} (${name})` : name, colour: found?.colour ?? classColour ?? palette.blue };
+  return { title: longName(name, model), colour: found?.colour ?? classColour ?? palette.blue };
 }
 
 /** @param {import("../core/types.js").Model} model */

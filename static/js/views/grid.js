@@ -10,6 +10,7 @@ import { exportButtons } from "./grid-exports.js";
 /**
  * @typedef {object} Exportable A table with what its exports need.
  * @property {Table} table
+ * @property {(column: string) => string} [heading]
  * @property {string} title
  * @property {string} fileName
  * @property {string} caption how the numbers were made, and any warning
@@ -85,7 +86,7 @@ export function makeGrid(place, catchUp) {
 
   function build() {
     grid?.destroy(true);
-    const headings = content.table.columns.map((name) => element("th", { scope: "col" }, name));
+    const headings = content.table.columns.map((name) => element("th", { scope: "col", title: name }, content.heading?.(name) ?? name));
     const head = element("thead", {}, element("tr", {}, ...headings));
     const table = element("table", { class: "table table-sm table-striped w-100" }, head);
     place.append(table);

@@ -4,6 +4,7 @@ import { roundTime, setTimes } from "../controls/interventions.js";
 import { say } from "../core/boot.js";
 import { byId, element, fill } from "../core/dom.js";
 import { shown } from "../core/maths.js";
+import { shortName } from "../core/names.js";
 import { currentPlot, on, state } from "../core/store.js";
 import { riders } from "./plot.js";
 
@@ -75,7 +76,7 @@ function tellEffect(effect) {
     const change = percent === null ? "" : ` (${percent > 0 ? "+" : ""}${shown(percent, 4)}\u00a0%)`;
     return element("span", {}, `${label}: ${shown(before, 4)} → `, element("strong", {}, shown(after, 4)), change);
   };
-  const column = effect?.column ?? "";
+  const column = shortName(effect?.column ?? "");
   const second = figure("cases", say("effect_cases", { time: shown(state.values.t_end, 6) })) || figure("final", say("effect_final", { column }));
   fill(byId("effect"), figure("peak", say("effect_peak", { column })), second);
 }

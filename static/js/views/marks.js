@@ -2,7 +2,7 @@
 
 import { say } from "../core/boot.js";
 import { button, byId, fill } from "../core/dom.js";
-import { listed } from "../core/maths.js";
+import { listed } from "../core/names.js";
 import { currentPlot, setValues, state } from "../core/store.js";
 import { pixelsOf } from "./chart.js";
 

@@ -2,7 +2,8 @@
 
 import { post } from "../core/api.js";
 import { say } from "../core/boot.js";
-import { button, byId, choicesOf, chooser, element, fill, hint, keepingFocus, section } from "../core/dom.js";
+import { button, byId, chooser, element, fill, hint, keepingFocus, section } from "../core/dom.js";
+import { choicesOf } from "../core/names.js";
 import { announce, on, runRequest, setValues, state } from "../core/store.js";
 import { chartPlace, drawChart, onPlaneClick, pixelsOf } from "./chart.js";
 import { showWarnings } from "./warnings.js";

@@ -15,16 +15,18 @@ import { tell } from "./messages.js";
 export const saveTable = (run, table, format) => download("exportar", { ...run, table, format });
 
 /**
+ * A view's one menu for saving.
  * @param {object} run
- * @param {() => NamedTable} table
+ * @param {Record<string, () => NamedTable>} tables by the key of their title
  */
-export function saveButtons(run, table) {
-  const formats = [["csv", say("csv_point"), say("csv_point_hint")], ["csv_es", say("csv_comma"), say("csv_comma_hint")], ["xlsx", "Excel"]];
-  const buttons = formats.map(([format, label, title]) =>
-    button(label, () => saveTable(run, table(), format).catch((error) => tell(asRefusal(error).message)), {
-      class: `btn btn-sm btn-plain export-${format}`,
-      title,
-    }),
-  );
-  return element("div", { class: "btn-group" }, ...buttons);
+export function saveMenu(run, tables) {
+  const formats = [["xlsx", "Excel"], ["csv", say("csv_point"), say("csv_point_hint")], ["csv_es", say("csv_comma"), say("csv_comma_hint")]];
+  const groups = Object.entries(tables).map(([key, table]) => {
+    const items = formats.map(([format, label, title]) =>
+      button(label, () => saveTable(run, table(), format).catch((error) => tell(asRefusal(error).message)), { class: `dropdown-item export-${format}`, title }),
+    );
+    return element("div", { role: "group", "aria-label": say(key), "data-table": key }, element("div", { class: "dropdown-header" }, say(key)), ...items);
+  });
+  const opener = element("button", { type: "button", class: "btn btn-sm btn-plain dropdown-toggle", "data-bs-toggle": "dropdown", "aria-expanded": "false" }, say("export"));
+  return element("div", { class: "dropdown" }, opener, element("div", { class: "dropdown-menu" }, ...groups));
 }

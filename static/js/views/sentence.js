@@ -1,10 +1,13 @@
 // The live sentence under the plot. It is marked for as long as it is of earlier values.
 
 import { asRefusal, post } from "../core/api.js";
-import { byId } from "../core/dom.js";
+import { say } from "../core/boot.js";
+import { byId, element, fill } from "../core/dom.js";
 import { latest } from "../core/latest.js";
+import { shown, shownOutcome } from "../core/maths.js";
+import { shortName } from "../core/names.js";
 import { isMoving } from "../core/pace.js";
-import { on, runRequest, state } from "../core/store.js";
+import { announce, on, runRequest, state } from "../core/store.js";
 import { markEquilibria } from "./marks.js";
 import { markBusy } from "./messages.js";
 import { showWarnings } from "./warnings.js";
@@ -13,7 +16,7 @@ import { showWarnings } from "./warnings.js";
 const OF_THE_SENTENCE = ["r0_at_start", "r0_undecided", "also_infected", "r0_with_delays"];
 const [WHEN_IDLE, WHEN_BUSY] = [250, 2000]; // milliseconds between sentences in mid-drag
 
-/** @type {{asked: string, analysis: any} | null} */
+/** @type {{asked: string, analysis: any, passing: boolean} | null} */
 let told = null;
 let notBefore = 0;
 
@@ -23,17 +26,34 @@ function tell({ sentence, warnings } = { sentence: "", warnings: [] }) {
   showWarnings(byId("doubts"), warnings.filter(({ code }) => OF_THE_SENTENCE.includes(code)));
 }
 
+/** @type {() => {equilibria?: {continuum: boolean, unstable_directions: number}[]} | undefined} */
+export const lastAnalysis = () => told?.analysis;
+
+/** @param {any} found */
+function highlight(found) {
+  const { column, peak, peak_time, cases, final, herd_immunity, period } = found ?? {};
+  const unit = state.model.time.unit ? ` ${state.model.time.unit}` : "";
+  const entries = [
+    peak && [say("peak_of", { name: shortName(column) }), say("peak_value", { value: shownOutcome(Number(peak.toPrecision(3))), time: `${shown(peak_time, 3)}${unit}` })],
+    cases && [say(final ? "final_size" : "cases_so_far"), shownOutcome(Number(cases.toPrecision(3)))],
+    herd_immunity && [say("herd_immunity"), `${shown(100 * herd_immunity, herd_immunity > 0.999 ? 6 : 3)}\u00a0%`],
+    period && [say("cycle_period"), `${shown(period, 4)}${unit}`],
+  ];
+  fill(byId("highlights"), ...entries.filter(Boolean).map(([label, value]) => element("div", {}, element("dt", {}, `${label}: `), element("dd", {}, value))));
+  delete byId("highlights").dataset.stale;
+}
+
 const present = () => JSON.stringify(runRequest());
 
 const refresh = latest(async () => {
   const [{ model }, asked, passing] = [state, present(), isMoving()];
-  if (told?.asked !== asked) {
+  if (told?.asked !== asked || (told.passing && !passing)) {
     if (passing && performance.now() < notBefore) return;
     try {
-      const analysis = await post("analisis", { ...runRequest(), detail: "brief", ...(passing && { if_idle: true }) });
+      const analysis = await post("analisis", { ...runRequest(), detail: "brief", ...(passing ? { if_idle: true } : { highlights: true }) });
       notBefore = performance.now() + (analysis ? WHEN_IDLE : WHEN_BUSY);
       if (!analysis || model !== state.model) return;
-      told = { asked, analysis };
+      told = { asked, analysis, passing };
     } catch (error) {
       asRefusal(error); // the plot says why
       told = null;
@@ -42,6 +62,8 @@ const refresh = latest(async () => {
   }
   if (asked !== present()) return;
   markBusy(byId("verdict"), false);
+  if (!told?.passing) highlight(told?.analysis.highlights);
+  announce("told");
   if (told && model.kind === "equations") markEquilibria(told.analysis);
 });
 
@@ -49,9 +71,11 @@ export function setUpSentence() {
   on("model", () => {
     told = null;
     tell();
+    highlight(null);
   });
   on("run", () => {
     markBusy(byId("verdict"), true);
+    byId("highlights").dataset.stale = "";
     markEquilibria(null);
   });
   on("drawn", refresh);

@@ -2,6 +2,7 @@
 
 import { asRefusal, download, post } from "../core/api.js";
 import { byId } from "../core/dom.js";
+import { shortName } from "../core/names.js";
 import { isMoving } from "../core/pace.js";
 import { runRequest, state } from "../core/store.js";
 import { exportedDates } from "../data/clock.js";
@@ -35,6 +36,7 @@ export function setUpTable() {
     loaded = asked;
     grid.show({
       table,
+      heading: shortName,
       title,
       fileName: name,
       caption: caption(run, table.warnings),

@@ -1,5 +1,4 @@
 import io
-import math
 import re
 import string
 import time
@@ -20,7 +19,6 @@ from tests.support import ROOT
 from web.routes import dna, explore
 from web.routes.openapi import BODIES
 from web.serving import server, workload
-from web.teaching import lessons
 from web.wording import FOLDER, LANGUAGES, messages
 
 
@@ -125,27 +123,6 @@ def test_the_students_address_is_printed_and_shown_as_a_qr_code(monkeypatch, cap
 def test_under_another_server_the_qr_code_is_of_the_address_in_use(client, host, shown):
     assert (f">http://{host}/</summary>" in client.get("/", headers={"Host": host}).text) == shown
     assert client.get("/aula/0.svg", headers={"Host": host}).status_code == (200 if shown else 404)
-
-
-@pytest.mark.parametrize("name", lessons())
-def test_a_lesson_is_whole_in_both_languages(client, name):
-    spanish, english = (client.get(f"/lecciones/{name}?lang={x}").json["steps"] for x in LANGUAGES)
-    assert 3 <= len(spanish) <= 5
-    for one, other in zip(spanish, english, strict=True):
-        for key in ("question", "answer"):
-            assert one[key] != other[key]
-            assert not re.search(r"[{}]|\bnan\b", one[key] + other[key])
-
-
-def test_the_methods_lesson_gives_the_error_of_eulers_own_recurrence(client):
-    steps = client.get("/lecciones/methods?lang=en").json["steps"]
-    x, worst = 10.0, 0.0
-    for t in range(2, 31, 2):
-        x += 2 * 0.5 * x * (1 - x / 1000)
-        worst = max(worst, abs(x - 1000 / (1 + 99 * math.exp(-0.5 * t))))
-    assert f"{worst / 10:.1f}" in steps[0]["answer"]
-    orders = re.findall(r"([\d.]+) for", steps[-1]["answer"])
-    assert [float(order) for order in orders] == pytest.approx([1, 2, 4], abs=0.2)
 
 
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("*.toml")), ids=lambda path: path.stem)

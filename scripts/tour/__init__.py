@@ -1,0 +1,1 @@
+"""Photographs every view, dialog and lesson step, and fails on what a reader would trip over."""
