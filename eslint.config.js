@@ -11,7 +11,7 @@ export default [
   js.configs.recommended,
   { rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error", "no-eval": "error" } },
   {
-    files: ["static/js/**/*.js", "benchmarks/*.js"],
+    files: ["static/js/**/*.js", "benchmarks/*.js", "scripts/tour/*.js"],
     languageOptions: { globals: { ...globals.browser, ...libraries } },
     rules: { "no-restricted-properties": ["error", ...markup] },
   },

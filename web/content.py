@@ -11,8 +11,8 @@ from models.catalog import typed_entry
 from models.errors import Refusal
 from models.formats.opening import Opened, opened
 from models.quotas import MAX_UPLOAD_BYTES
+from web.lesson_format import checked_lesson
 from web.reading.cells import decoded
-from web.requests.lesson_request import checked_lesson
 from web.wording import refusal_message, say, warnings_json
 
 _MODELS = (".ode", ".txt", ".xml", ".sbml")

@@ -19,8 +19,8 @@ from solvers.ensembles.ensemble import Status
 from solvers.runtime.deadline import Deadline
 from solvers.tableaux import TABLEAUX
 from web.figures import style
+from web.lesson_format import Measure, Points
 from web.requests.fit_request import FitRequest, observations
-from web.requests.lesson_request import Measure, Points
 from web.requests.runs import Run, equations_of, make_run
 from web.requests.schemas import RunRequest, validated
 from web.wording import format_number, say

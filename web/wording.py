@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import functools
 import json
 import math
@@ -68,10 +69,15 @@ def _shown(name: str, value: object, language: str) -> str:
     return _clipped(str(value))
 
 
+def _is_a_likely_slip(refusal: Refusal) -> bool:
+    name, nearest = (str(refusal.values[key])[:100].lower() for key in ("name", "nearest"))
+    return bool(difflib.get_close_matches(name, [nearest]))
+
+
 def refusal_message(refusal: Refusal, language: str) -> str:
     area = "model_text" if refusal.code in messages("model_text", language) else "errors"
     message = say(area, refusal.code, language, **refusal.values)
-    if refusal.code == "undeclared_name" and refusal.values["nearest"] is None:
+    if refusal.code == "undeclared_name" and not _is_a_likely_slip(refusal):
         message = say(area, "undeclared_alone", language, **refusal.values)
     if refusal.line is None:
         return message

@@ -5,7 +5,6 @@ from __future__ import annotations
 import graphlib
 import math
 from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
 
 from models.arithmetic import evaluate
 from models.errors import Notice, nearest
@@ -19,7 +18,6 @@ _PI = Expr("num", name="pi", value=math.pi)
 
 # Calls can cost far more than the size of what they leave: f(x) = g(g(x)) with g(x) = x.
 _MAX_WORK = 5 * MAX_NODES
-_ALIKE = 0.6  # difflib's own threshold, under which a name is no likely slip for another
 _MOST_RESPELLED = 200  # undeclared names, after which no other spelling is sought
 
 
@@ -129,8 +127,6 @@ class Scope:
         if self.undeclared:
             names = sorted(self.undeclared, key=lambda name: self.undeclared[name].number)
             hint = nearest(names[0], self.variables)
-            if not get_close_matches(names[0][:100].lower(), [str(hint)[:100].lower()], 1, _ALIKE):
-                hint = None
             line = self.undeclared[names[0]]
             raise line.refuse("undeclared_name", name=names[0], nearest=hint, undeclared=names)
         for name in _in_order_of_use(self.definitions):

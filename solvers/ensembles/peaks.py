@@ -51,7 +51,7 @@ def _refined(samples: Array, at: Indices, lane: Indices) -> tuple[Array, Array]:
     for _ in range(6):
         slope = c[1] + x * (2 * c[2] + x * (3 * c[3] + x * 4 * c[4]))
         bend = 2 * c[2] + x * (6 * c[3] + x * 12 * c[4])
-        x = np.clip(np.where(bend < 0, x - slope / bend, x), low, high)
+        x = np.clip(x - slope / np.where(bend < 0, bend, np.inf), low, high)
     value = c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * c[4])))
     sample = samples[at, lane]
     better = value > sample + _NOISE * np.abs(sample)

@@ -44,4 +44,5 @@ def test_the_threshold_is_withheld_where_its_formula_does_not_hold(ask, model):
     ],
 )
 def test_only_a_cycle_has_a_period(ask, source, period):
-    assert (found(ask, source=source) or {}).get("period") == pytest.approx(period, rel=1e-5)
+    right = period and pytest.approx(period, rel=1e-5)
+    assert (found(ask, source=source) or {}).get("period") == right

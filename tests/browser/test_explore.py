@@ -14,7 +14,7 @@ def explore(visit, model, choice):
 
 def test_a_sweep_marks_its_optimum_and_exports(visit):
     app, pane = explore(visit, "bees", "How much policing?")
-    expect(pane.locator(".best")).to_have_text("Maximum: 504.245, at rho = 0.109732.")
+    expect(pane.locator(".best")).to_have_text("Maximum: 504.245, at ρ = 0.109732.")
     expect(pane.locator("#fan .scatterlayer .trace")).to_have_count(7)
     lines = (
         app.download("#pane-explore [data-table=outcome] .export-csv")
@@ -70,7 +70,7 @@ def test_a_reversed_range_is_refused_beside_its_box(visit):
 
 def test_the_bifurcation_diagram_and_its_switch(visit):
     app, pane = explore(visit, "sis", "The epidemic threshold")
-    expect(pane.locator(".found")).to_have_text("transcritical: beta = 0.214")
+    expect(pane.locator(".found")).to_have_text("transcritical: β = 0.214")
     strokes = app.chart(
         "data.filter((t) => t.line).map((t) => [t.name, t.line.dash])", "#bifurcation"
     )

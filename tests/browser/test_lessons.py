@@ -24,7 +24,7 @@ def test_the_short_tour_finds_no_fault(browser, site, screen, language):
         ("title.textContent = 0/0", "broken text"),
         ("summary.style.marginTop = '-1.6rem'", "overlap"),
         ("summary.style.cssText = 'width: 4rem; overflow: hidden; white-space: nowrap'", "clipped"),
-        ("Plotly.relayout('plot', {'margin.t': 300})", "too small"),
+        ("Plotly.relayout('plot', {'yaxis.domain': [0, 0.1]})", "too small"),
     ],
 )
 def test_the_tour_sees_each_kind_of_fault(visit, spoil, fault):

@@ -45,9 +45,9 @@ def test_every_tab(visit, model, dark, size):
         ["#edit"],
         ["#menu", ".dropdown-item[data-share]"],
         ["#menu", "#projector", "#pin"],
-        ["text=Lecciones", '[data-lesson="bees"]', "#lesson-next"],
+        ["text=Lecciones", '[data-lesson="bees"]', ".options button >> nth=0", "#lesson-next"],
         ["#menu", 'a[href$="codigos"]'],
-        ["#tab-data", "#pane-data .btn-link"],
+        ["#tab-data", "#pane-data .btn-link >> nth=0"],
     ],
     ids=["editor", "share", "projector", "lesson", "codes", "data"],
 )

@@ -54,5 +54,5 @@ def test_the_stored_settings_of_the_tabs_are_the_ones_in_force(visit):
     assert portrait.value.post_data_json.items() >= stored("every-key")["tabs"]["phase"].items()
     data = app.tab("data")
     expect(data.get_by_label("t = 0 is the time")).to_have_value("2000")
-    expect(data.get_by_label("x(0)")).to_be_checked()
+    expect(data.get_by_label("x(0)", exact=True)).to_be_checked()
     expect(data.get_by_label("Criterion")).to_have_value("poisson")

@@ -81,6 +81,7 @@ def _equilibrium(report: Report, point: Equilibrium, language: str) -> Json:
     return {
         "state": state,
         "eigenvalues": pairs(point.eigenvalues),
+        "unstable_directions": int((point.growth > 0).sum()),
         "stability": point.stability,
         "kind": point.kind,
         "centre_manifold": point.centre and _centre(report, point.centre),

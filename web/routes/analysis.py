@@ -19,8 +19,8 @@ from solvers.runtime.deadline import Deadline, overall
 from web.answers.analysis_json import demography_json, report_json
 from web.figures.phase import Portrait, trace_determinant_figure
 from web.figures.spectra import demography_figures, spectrum_figure
+from web.lesson_format import MeasureRequest
 from web.requests.exchange import answer, language, read_body
-from web.requests.lesson_request import MeasureRequest
 from web.requests.runs import equations_of, make_run
 from web.requests.schemas import AnalysisRequest, PhaseRequest
 from web.teaching import measured

@@ -9,8 +9,8 @@ import segno
 from flask import Blueprint, Response, abort, current_app, request
 
 from web.content import Content
+from web.lesson_format import checked_lesson
 from web.requests.exchange import answer, language, prefer_language
-from web.requests.lesson_request import checked_lesson
 from web.teaching import lesson_json, lessons
 
 blueprint = Blueprint("classroom", __name__)

@@ -8,6 +8,7 @@ from typing import Any
 from flask import Blueprint, Response, current_app
 from pydantic.json_schema import models_json_schema
 
+from web.lesson_format import Lesson, MeasureRequest
 from web.reading.table import Reading
 from web.requests.exchange import answer
 from web.requests.explore_schemas import (
@@ -17,7 +18,6 @@ from web.requests.explore_schemas import (
     SweepRequest,
 )
 from web.requests.fit_request import FitRequest
-from web.requests.lesson_request import Lesson, MeasureRequest
 from web.requests.schemas import (
     AnalysisRequest,
     ExportRequest,

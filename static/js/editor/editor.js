@@ -150,6 +150,7 @@ async function openModelFile(file) {
  * @param {import("../core/dom.js").Child[]} notes
  */
 function openText(text, notes) {
+  untouched = "";
   imported = { source: text.startsWith(MARK) ? text.slice(MARK.length) : text, notes };
   setOpen(true);
   replaceText(imported.source);

@@ -116,7 +116,7 @@ function drawStep(lesson, place) {
   const tools = button(say("lesson_tools"), () => {
     tools.ariaPressed = String((unfolded = !unfolded));
     arrange();
-  }, { "aria-pressed": String(unfolded), hidden: !answered });
+  }, { "aria-pressed": String(unfolded), hidden: !answered && !unfolded });
   const back = button(say("back"), () => go({ ...place, step: answered ? step : step - 1, answered: false }), { disabled: step === 0 && !answered });
   const heading = element("h2", {}, lesson.title, element("span", { class: "hint", title: say("step_of", { n: step + 1, count: lesson.steps.length }) }, ` ${step + 1}/${lesson.steps.length}`));
   fill(
@@ -134,6 +134,9 @@ async function draw() {
   if (place !== state.tabs.lesson || (place && place === current?.place)) return;
   const [step, wasShown] = [lesson?.steps[place.step], current !== null];
   current = step ? { step, place } : null;
+  // A link from before lessons folded the tools may have been about any of them, and locked no axes.
+  if (step && !place.pins) unfolded = true;
+  if (step?.predict?.kind === "sketch" && !place.answered && !state.view.lock) Object.assign(state.view, (await sceneAt(place)).view);
   $("#lesson").empty(); // through jQuery, which holds its sliders' listeners
   arrange();
   if (step) drawStep(lesson, place);

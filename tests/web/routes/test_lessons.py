@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from app import create_app
+from solvers.tableaux import TABLEAUX
 from tests.support import DATA
 from web.content import read_content
 from web.teaching import lessons
@@ -51,10 +52,7 @@ def seen(ask, step, wanted):
         sentence = ask("/analisis", **run, lang="en")["sentence"]
         return float(re.search(r"= ([\d.]+)", sentence)[1]), 0
     if measure == "order":
-        x, y = (
-            step["figure"]["data"][["euler", "heun", "rk4"].index(wanted["method"])][k]
-            for k in "xy"
-        )
+        x, y = (step["figure"]["data"][[*TABLEAUX].index(wanted["method"])][k] for k in "xy")
         return np.polyfit(np.log(x), np.log(y), 1)[0], 0.15
     if measure == "error":
         (t, y), true = (

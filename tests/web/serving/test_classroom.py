@@ -38,7 +38,8 @@ def test_a_route_takes_the_keys_that_it_describes(client, route):
     for key in BODIES[route].model_json_schema()["properties"]:
         error = client.post(route, json={key: [[[None]]]}).json["error"]
         assert error["code"] != "unknown_key"
-    refused = client.post(route, json={"zzz": 1})
+    marks = {"format": "dinapob-lesson", "version": 1}
+    refused = client.post(route, json={"zzz": 1} | (marks if route == "/lecciones" else {}))
     error = refused.json["error"]
     assert (refused.status_code, error["code"], error["field"]) == (400, "unknown_key", "zzz")
 
