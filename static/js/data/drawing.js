@@ -50,9 +50,9 @@ const comparable = () => currentPlot().kind === "lines" && state.view.coordinate
 
 /** @type {import("../views/plot.js").Overlay} */
 export const dataOverlay = {
-  columns: () => (comparable() && currentPlot().x === "t" ? Object.keys(matched()).filter((own) => own !== NEW && own !== CUMULATIVE && !increased(own)) : []),
+  columns: () => (!state.tabs.lesson && comparable() && currentPlot().x === "t" ? Object.keys(matched()).filter((own) => own !== NEW && own !== CUMULATIVE && !increased(own)) : []),
   draw({ data: traces, layout }) {
-    const { data } = held;
+    const data = state.tabs.lesson ? null : held.data;
     const [match, { x, kind }] = [matched(), currentPlot()];
     if (data && isDated(data) && kind === "lines" && x === "t") Object.assign(layout.xaxis, datedTicks(data));
     if (!data || !comparable() || (x !== "t" && !match[x])) return;

@@ -44,7 +44,7 @@ export async function sceneAt(place) {
     Object.assign(view, { coordinates: "counts", log: false, lock: { x: [0, values.t_end], y: [0, predict.top] } });
   }
   /** A shorter run needs no pin, and nor does one without interventions, which is drawn anyway. @param {object} run */
-  const essence = (run) => JSON.stringify({ params: {}, ...run, t_end: 0, ...(!before.interventions && { interventions: undefined }) }, (_, part) => (part?.constructor === Object ? Object.fromEntries(Object.entries(part).sort()) : part));
+  const essence = (run) => JSON.stringify({ params: {}, ...run, t_end: 0, ...(!("substeps" in run) && { steps: 0 }), ...(!before.interventions && { interventions: undefined }) }, (_, part) => (part?.constructor === Object ? Object.fromEntries(Object.entries(part).sort()) : part));
   const mine = task && answerTo(place)?.run;
   const earlier = place.answered && plot !== "pyramid" && essence(before) !== essence(after) ? [[mine ? "yours" : "before", mine || before]] : [];
   const pins = [...earlier, ...also.map((/** @type {object} */ run) => ["reference", run])];
