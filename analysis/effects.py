@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from analysis.r0.cases import CASES, with_cases
+from models.interventions import Scaling
 from models.setting import Setting
 from models.structure.events import counted_hosts
 from solvers.ensembles.ensemble import Status, status_of
@@ -24,12 +25,23 @@ class Summary:
 
 
 def watched_column(setting: Setting) -> str | None:
-    """The last of the infected hosts' states, or the total of its groups."""
+    """`I`, or else the last of the infected hosts' states, or the total of its groups."""
     if not (hosts := counted_hosts(setting.plain)):
         return None
+    if "I" in hosts:
+        return "I"
     model = setting.model
     stems = (x for x, family in model.words.families.items() if hosts[-1] in family)
     return next((stem for stem in stems if stem in model.derived), hosts[-1])
+
+
+def _seeds(setting: Setting) -> bool:
+    """Whether anyone may be made ill by an event or an intervention, which no flow counts."""
+    infected = {*setting.model.infected}
+    moves = (one for one in setting.interventions if not isinstance(one, Scaling))
+    return any(one.target in infected and one.source not in infected for one in moves) or any(
+        name in infected for event in setting.model.events for name, _ in event.changes
+    )
 
 
 def summary_of(
@@ -40,5 +52,5 @@ def summary_of(
     run, peak, time = peak_alone(wider, options, column, 1.0, deadline)
     if run is None or status_of(run, options) > Status.STIFF:
         return None
-    cases = float(run.column(CASES)[-1]) if CASES in wider.initial else None
+    cases = float(run.column(CASES)[-1]) if CASES in wider.initial and not _seeds(setting) else None
     return Summary(peak, time, float(run.column(column)[-1]), cases)

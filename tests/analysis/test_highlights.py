@@ -46,3 +46,8 @@ def test_the_threshold_is_withheld_where_its_formula_does_not_hold(ask, model):
 def test_only_a_cycle_has_a_period(ask, source, period):
     right = period and pytest.approx(period, rel=1e-5)
     assert (found(ask, source=source) or {}).get("period") == right
+
+
+def test_no_count_of_cases_leaves_out_those_whom_an_intervention_infects(ask):
+    moved = [{"at": 10, "move": "S", "into": "I", "share": 0.5}]
+    assert found(ask, model="sir_basic", interventions=moved)["cases"] is None

@@ -71,6 +71,7 @@ def test_a_student_commits_before_each_answer_and_nothing_of_it_leaves_the_brows
     expect(panel).to_contain_text("You did it")
     onward.click()
     expect(panel).to_be_hidden()
+    expect(page.locator("#model")).to_have_value("sis")
 
 
 def test_a_teacher_captures_a_lesson_and_shares_it(visit):

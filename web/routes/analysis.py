@@ -28,7 +28,7 @@ from web.wording import say, warnings_json
 
 blueprint = Blueprint("analysis", __name__)
 
-_SECONDS_FOR_HIGHLIGHTS = 0.5
+_SECONDS_FOR_HIGHLIGHTS = 1.0
 
 
 @blueprint.post("/analisis")

@@ -1,7 +1,7 @@
 // A teacher makes a lesson by capturing scenes and typing questions. The draft outlives a reload.
 
 import { showLink } from "../classroom/share.js";
-import { asRefusal, post, saveFile } from "../core/api.js";
+import { Refusal, asRefusal, post, saveFile } from "../core/api.js";
 import { say } from "../core/boot.js";
 import { button, byId, element, fill } from "../core/dom.js";
 import { chooseFile, readText, recall, remember } from "../core/files.js";
@@ -10,6 +10,7 @@ import { runRequest } from "../core/store.js";
 import { tell } from "../views/messages.js";
 import { begin, sceneAt } from "./lessons.js";
 import { captureView, stepForm, textField } from "./step-form.js";
+import { shortfall } from "./tasks.js";
 
 const HEADROOM = 1.5; // of a sketch's axis over the truth, so that the axis does not give it away
 
@@ -41,7 +42,12 @@ async function withLesson(use) {
     [fault.textContent, fault.hidden] = [lack, lack === ""];
     if (lack) return;
     for (const step of lesson.steps.filter((/** @type {any} */ { predict }) => predict?.kind === "sketch")) step.predict.top ??= await topOf(step);
-    await use(await post("lecciones", lesson));
+    const checked = await post("lecciones", lesson);
+    for (const [index, step] of checked.steps.entries()) {
+      const why = step.task && (await shortfall(step));
+      if (why) throw new Refusal({ code: "unsolved", message: say("needs_solution", { n: index + 1, why }) });
+    }
+    await use(checked);
   } catch (error) {
     [fault.textContent, fault.hidden] = [asRefusal(error).message, false];
   }

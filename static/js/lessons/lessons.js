@@ -3,7 +3,8 @@
 import { asRefusal, get, post } from "../core/api.js";
 import { say } from "../core/boot.js";
 import { button, byId, element, fill } from "../core/dom.js";
-import { stateOf } from "../core/scenario.js";
+import { recall, remember } from "../core/files.js";
+import { parsed, scenarioOf, stateOf } from "../core/scenario.js";
 import { announce, on, runRequest, show, state } from "../core/store.js";
 import { drawChart } from "../views/chart.js";
 import { tell } from "../views/messages.js";
@@ -65,21 +66,20 @@ async function go(place) {
   }
 }
 
-/** The user's own scene, to come back to. @type {typeof state | null} */
-let left = null;
-
 /** @param {{id?: string, own?: any}} lesson */
 export function begin(lesson) {
   const place = { ...lesson, step: 0, answered: false };
-  if (!state.tabs.lesson) left = { ...state };
+  if (!state.tabs.lesson) remember("before_lesson", JSON.stringify(scenarioOf()), "sessionStorage");
   forgetAnswers(place);
   return go(place);
 }
 
-function leave() {
+/** Goes back to the user's own scene, if the lesson began from one. */
+async function leave() {
+  const left = await stateOf(parsed(recall("before_lesson", "sessionStorage") ?? "")).catch(() => null);
+  remember("before_lesson", "", "sessionStorage");
   delete state.tabs.lesson;
   show(left ?? { ...state, view: { ...state.view, lock: null } });
-  left = null;
 }
 
 function arrange() {

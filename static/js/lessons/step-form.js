@@ -43,6 +43,18 @@ function scene(step, key, redraw) {
   return element("div", { class: "toolbar" }, button(say(`capture_${key}`), capture), button(say("see_scene"), see, { class: "btn btn-sm btn-link" }), same && hint(say("same_scene")));
 }
 
+/**
+ * It is empty until it is given, so that no default can pass for an answer.
+ * @param {string} label
+ * @param {Record<string, number | null>} holder
+ * @param {string} key
+ */
+function neededNumber(label, holder, key) {
+  const { row, box } = numberField({ field: key, label, value: holder[key] ?? 0, onChange: (value) => (holder[key] = value) });
+  if (typeof holder[key] !== "number") box.value = "";
+  return row;
+}
+
 /** @param {any} predict */
 function optionsField(predict) {
   const typed = { text: /** @type {string[]} */ (predict.options).map((text, at) => (at === (predict.right ?? 0) ? `* ${text}` : text)).join("\n") };
@@ -70,7 +82,7 @@ function taskFields(task, redraw) {
     chooser(say("outcome"), kinds, task.measure, (measure) => change({ measure, output: OF_A_COLUMN.includes(measure) ? (task.output ?? usualColumn()) : undefined })),
     task.output && chooser(say("of_column"), choicesOf(columns()), task.output, (output) => change({ output })),
     chooser(say("task_goal"), ["below", "above"].map((id) => ({ id, title: say(`side_${id}`) })), side, (id) => change({ [side]: undefined, [id]: task[side] })),
-    numberField({ field: "goal", label: say("task_limit"), value: task[side], onChange: (value) => (task[side] = value) }).row,
+    neededNumber(say("task_limit"), task, side),
   );
 }
 
@@ -84,9 +96,9 @@ export function stepForm(step, redraw) {
   const { predict, task } = step;
   /** @param {string} kind */
   function setKind(kind) {
-    const parts = { choice: { options: [], right: 0 }, number: { truth: 0 }, sketch: { column: usualColumn() } }[kind];
+    const parts = { choice: { options: [], right: 0 }, number: { truth: null }, sketch: { column: usualColumn() } }[kind];
     step.predict = parts && { kind, ...parts };
-    step.task = kind === "task" ? { measure: "max", output: usualColumn(), below: 0, free: [knobs()[0].name] } : undefined;
+    step.task = kind === "task" ? { measure: "max", output: usualColumn(), below: null, free: [knobs()[0].name] } : undefined;
     redraw();
   }
   return [
@@ -94,7 +106,7 @@ export function stepForm(step, redraw) {
     textField(say("lesson_question"), step, "question", 2),
     chooser(say("student_gives"), KINDS.map((id) => ({ id, title: say(`gives_${id}`) })), task ? "task" : (predict?.kind ?? "none"), setKind),
     predict?.kind === "choice" && optionsField(predict),
-    predict?.kind === "number" && numberField({ field: "truth", label: say("right_number"), value: predict.truth, onChange: (value) => (predict.truth = value) }).row,
+    predict?.kind === "number" && neededNumber(say("right_number"), predict, "truth"),
     predict?.kind === "sketch" && chooser(say("of_column"), choicesOf(columns()), predict.column, (column) => Object.assign(predict, { column, top: undefined })),
     task && taskFields(task, redraw),
     scene(step, "after", redraw),

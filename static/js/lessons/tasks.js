@@ -20,6 +20,13 @@ function goalOf({ measure, output, below = null, above = null }) {
   return { what, goal, meets: (/** @type {number | null} */ value) => value !== null && value < (below ?? Infinity) && value > (above ?? -Infinity) };
 }
 
+/** Why a step's own solution does not meet its goal, if it does not. @param {any} step */
+export async function shortfall({ task, after, points }) {
+  const { what, goal, meets } = goalOf(task);
+  const { value } = await post("medida", { ...after, measure: task.measure, output: task.output, points });
+  return meets(value) ? "" : `${what}: ${shown(value)}. ${goal}`;
+}
+
 /**
  * @param {any} step
  * @param {(given: object | null) => void} commit

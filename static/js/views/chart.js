@@ -74,7 +74,7 @@ export function drawChart(chart, figure, revision) {
   if (width < NARROW) Object.assign(layout, { modebar: { orientation: "v" }, margin: { ...figure.layout.margin, l: 45, r: 26, b: 40 } });
   const data = figure.data.map((trace) => ({
     ...trace,
-    ...(width < MEDIUM && /^\p{L}(\d*|_[\p{L}\d]{1,2})$/u.test(trace.meta ?? "") && { name: trace.meta.replace(/_(.*)/, "<sub>$1</sub>") }), // its symbol alone
+    ...(width < MEDIUM * (appearance.projector ? 1.3 : 1) && /^\p{L}(\d*|_[\p{L}\d]{1,2})$/u.test(trace.meta ?? "") && { name: trace.meta.replace(/_(.*)/, "<sub>$1</sub>") }), // its symbol alone
     ...(appearance.projector && trace.line && { line: { ...trace.line, width: 1.7 * trace.line.width } }),
   }));
   return Plotly.react(chart, darkened(data), darkened(layout), CONFIG);
