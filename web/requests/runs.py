@@ -26,7 +26,7 @@ class Run:
     def solve(self) -> Trajectory:
         result = simulate(self.setting, self.options)
         notices, model = self.notices, self.entry.model
-        typed = self.entry.id is None and isinstance(model, Model)
+        typed = self.entry.id is None and isinstance(model, Model) and not result.notices
         if typed and not any(result.column(name).any() for name in self.setting.initial):
             notices += (Notice("all_zero", {"name": next(iter(self.setting.initial))}),)
         return replace(result, notices=notices + result.notices) if notices else result
