@@ -23,6 +23,7 @@ import { setUpAnalysis } from "./views/analysis.js";
 import { setUpBeside } from "./views/beside.js";
 import { setUpEquations } from "./views/equations.js";
 import { setUpHandles } from "./views/handles.js";
+import { setUpHighlights } from "./views/highlights.js";
 import { tell } from "./views/messages.js";
 import { setUpPhase } from "./views/phase.js";
 import { setUpPlot } from "./views/plot.js";
@@ -33,6 +34,7 @@ import { setUpTabs } from "./views/tabs.js";
 setUpPlot(); // first, so that its request leaves before anything else hears of a change
 setUpPace();
 setUpSentence();
+setUpHighlights();
 setUpPicker();
 setUpValues();
 setUpInterventions();

@@ -87,3 +87,10 @@ def test_on_paper_the_plot_covers_nothing(visit):
         app.page.locator(x).bounding_box() for x in ("#plot .main-svg >> nth=0", "#verdict")
     )
     assert plot["y"] + plot["height"] <= verdict["y"] + 1
+
+
+def test_the_figures_beside_the_sentence_follow_the_sliders(visit):
+    app = visit("sir_basic")
+    expect(app.page.locator("#highlights")).to_contain_text("Herd immunity: 66.7")
+    app.type("params.beta", "0.2")
+    expect(app.page.locator("#highlights:not([data-stale])")).to_contain_text("Herd immunity: 50")

@@ -124,7 +124,6 @@ class ExportRequest(RunRequest):
 class AnalysisRequest(RunRequest):
     detail: Literal["brief", "formulas", "figures"] = "formulas"
     if_idle: bool = False
-    highlights: bool = False
 
 
 Point = Annotated[list[Number], Field(min_length=2, max_length=2)]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from dataclasses import replace
 
 import numpy as np
@@ -22,13 +21,13 @@ from web.figures.spectra import demography_figures, spectrum_figure
 from web.lesson_format import MeasureRequest
 from web.requests.exchange import answer, language, read_body
 from web.requests.runs import equations_of, make_run
-from web.requests.schemas import AnalysisRequest, PhaseRequest
+from web.requests.schemas import AnalysisRequest, PhaseRequest, RunRequest
 from web.teaching import measured
 from web.wording import say, warnings_json
 
 blueprint = Blueprint("analysis", __name__)
 
-_SECONDS_FOR_HIGHLIGHTS = 1.0
+_SECONDS_FOR_HIGHLIGHTS = 4.0  # nobody has asked for them, so they take less than a request may
 
 
 @blueprint.post("/analisis")
@@ -45,15 +44,6 @@ def analysis() -> Response:
     report = analyse(run.setting)
     report = replace(report, notices=(*mismatched_totals(run.setting.plain), *report.notices))
     content = report_json(run.entry, report, lang, formulas=asked.detail != "brief")
-    if asked.highlights:
-        content["highlights"] = None
-        with contextlib.suppress(Refusal):  # the sentence must not be lost for them
-            deadline = Deadline(_SECONDS_FOR_HIGHLIGHTS)
-            token = overall.set(deadline)
-            try:
-                content["highlights"] = highlights(run.setting, run.options, report, deadline)
-            finally:
-                overall.reset(token)
     if asked.detail == "figures":
         spectra = [
             (say("labels", "equilibrium_n", lang, n=index), point.eigenvalues)
@@ -61,6 +51,21 @@ def analysis() -> Response:
         ]
         content["figures"] = {"eigenvalues": spectrum_figure(spectra, discrete, lang)}
     return answer(content)
+
+
+@blueprint.post("/destacados")
+def highlighted() -> Response:
+    run = make_run(read_body(RunRequest))
+    setting, deadline = equations_of(run), Deadline(_SECONDS_FOR_HIGHLIGHTS)
+    token = overall.set(deadline)
+    try:
+        return answer(highlights(setting, run.options, analyse(setting), deadline))
+    except Refusal as refusal:
+        if refusal.code != "out_of_time":
+            raise
+        return answer(None)
+    finally:
+        overall.reset(token)
 
 
 @blueprint.post("/medida")

@@ -42,6 +42,7 @@ BODIES: dict[str, type[Schema]] = {
     "/sensibilidad": OutcomeRequest,
     "/bifurcacion": BifurcationRequest,
     "/variedad": ManifoldRequest,
+    "/destacados": RunRequest,
     "/medida": MeasureRequest,
     "/lecciones": Lesson,
     "/ajuste": FitRequest,

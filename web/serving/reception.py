@@ -107,7 +107,8 @@ class Reception:
         room = self._sentences if brief else self._others
         crowded = time.monotonic() - self._plots[0] < 1
         environ[ONLY_SPARE_TIME] = "yes" * (crowded and not brief)
-        if asked.get("if_idle") is True and (crowded or room.pending):
+        dispensable = crowded and environ["PATH_INFO"] == "/destacados"
+        if dispensable or (asked.get("if_idle") is True and (crowded or room.pending)):
             start("200 OK", [("Content-Type", "application/json"), ("Content-Length", "4")])
             return [b"null"]  # with a 204, waitress would close the connection
         if brief:  # or in a crowd it would overtake the plots that are waiting
