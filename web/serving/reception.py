@@ -106,8 +106,9 @@ class Reception:
         brief = asked.get("detail") == "brief"
         room = self._sentences if brief else self._others
         crowded = time.monotonic() - self._plots[0] < 1
-        environ[ONLY_SPARE_TIME] = "yes" * (crowded and not brief)
-        dispensable = crowded and environ["PATH_INFO"] == "/destacados"
+        unasked = environ["PATH_INFO"] == "/destacados"  # by the user, who can do without
+        environ[ONLY_SPARE_TIME] = "yes" * (unasked or (crowded and not brief))
+        dispensable = unasked and (crowded or room.pending > 1)
         if dispensable or (asked.get("if_idle") is True and (crowded or room.pending)):
             start("200 OK", [("Content-Type", "application/json"), ("Content-Length", "4")])
             return [b"null"]  # with a 204, waitress would close the connection
