@@ -123,9 +123,11 @@ def _flattened(name: str, value: object) -> Iterator[tuple[str, SheetCell]]:
 
 def with_dates(sheets: list[Sheet], dates: Dates | None, lang: str) -> list[Sheet]:
     """Each sheet with a column `t` gets a last one with its dates, which spreadsheets read."""
+    if dates is None:
+        return sheets
 
     def date(time: SheetCell) -> str | None:
-        if dates is None or not isinstance(time, float):
+        if not isinstance(time, float):
             return None
         try:
             moment = dates.start + timedelta(minutes=round(1440 * time * dates.unit))
@@ -139,4 +141,4 @@ def with_dates(sheets: list[Sheet], dates: Dates | None, lang: str) -> list[Shee
         longer = [[*row, date(row[place] if place < len(row) else None)] for row in rows]
         return Sheet(sheet.title, [*sheet.columns, say("labels", "date", lang)], longer)
 
-    return [dated(sheet) if dates and "t" in sheet.columns else sheet for sheet in sheets]
+    return [dated(sheet) if "t" in sheet.columns else sheet for sheet in sheets]

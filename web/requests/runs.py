@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from models.catalog import CatalogEntry, find_entry, typed_entry
 from models.errors import Notice, Refusal
 from models.matrix import MatrixSetting, make_matrix_setting
-from models.model import Coordinates, MatrixModel, Model
+from models.model import Coordinates, MatrixModel
 from models.setting import Setting, make_setting
 from models.structure.population import mismatched_totals
 from solvers.simulate import simulate
@@ -25,8 +25,8 @@ class Run:
 
     def solve(self) -> Trajectory:
         result = simulate(self.setting, self.options)
-        notices, model = self.notices, self.entry.model
-        typed = self.entry.id is None and isinstance(model, Model) and not result.notices
+        notices = self.notices
+        typed = self.entry.id is None and not result.notices
         if typed and not any(result.column(name).any() for name in self.setting.initial):
             notices += (Notice("all_zero", {"name": next(iter(self.setting.initial))}),)
         return replace(result, notices=notices + result.notices) if notices else result
