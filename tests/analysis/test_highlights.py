@@ -43,9 +43,10 @@ def test_the_threshold_is_withheld_where_its_formula_does_not_hold(ask, model):
         ("init x=1, y=1, z=1\nx' = 10*(y - x)\ny' = x*(28 - z) - y\nz' = x*y - 8/3*z", None),
     ],
 )
-def test_only_a_cycle_has_a_period(ask, source, period):
+def test_only_a_cycle_has_a_period(ask, monkeypatch, source, period):
+    monkeypatch.setattr("web.routes.analysis._SECONDS_FOR_HIGHLIGHTS", 60)  # not a timed test
     right = period and pytest.approx(period, rel=1e-5)
-    assert (found(ask, source=source) or {}).get("period") == right  # chaos may use up the time
+    assert found(ask, source=source)["period"] == right
 
 
 def test_no_count_of_cases_leaves_out_those_whom_an_intervention_infects(ask):
