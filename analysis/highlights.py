@@ -1,5 +1,5 @@
 """What a class reads off a run: the peak and its day, the final size, the herd-immunity threshold
-and a cycle's period. Each is given only where it holds."""
+and a cycle's period or the Lyapunov exponent. Each is given only where it holds."""
 
 from __future__ import annotations
 
@@ -7,24 +7,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.attractors.naming import repeating
 from analysis.effects import summary_of, watched_column
 from analysis.model_analysis import Report
 from analysis.r0.reproduction import spectral_radii
-from models.arithmetic import Array
 from models.setting import Setting
 from models.structure.contagion import contagion_of
 from models.structure.events import counted_hosts
-from solvers.ensembles.ensemble import Status, status_of
 from solvers.runtime.deadline import Deadline
-from solvers.simulate import simulate
 from solvers.trajectory import Options
 
 _AT_THRESHOLD = 1e-6  # of R, from 1
 _SAME_SIZE = 5e-4  # of the final size: under the three digits that are shown
-_LONGER, _STEPS = 10, 20_000  # the run in which a cycle is sought, against the one on show
-_RETURNED = 1e-3  # of each state's swing
-_SWINGS = 1e-4  # of a state's size: less is the end of a spiral
-_LEAST_POINTS = 20  # in a period, for crossings to be placed well
+_LONGER, _STEPS = (
+    10,
+    20_000,
+)  # the run that shows whether more cases follow, against the one on show
 
 
 @dataclass(frozen=True)
@@ -39,6 +37,8 @@ class Highlights:
     final: bool = False
     herd_immunity: float | None = None
     period: float | None = None
+    lyapunov: float | None = None
+    error: float | None = None
 
 
 def _herd_immunity(report: Report) -> float | None:
@@ -68,46 +68,17 @@ def _herd_immunity(report: Report) -> float | None:
     return 1 - 1 / found.value if abs(radius - 1) < _AT_THRESHOLD else None
 
 
-def _period_of(times: Array, states: Array, discrete: bool) -> float | None:
-    """The time after which every state has come back, if it has done so twice, and to the same
-    swing. A spiral, chaos and a slow drift have none."""
-    swings = np.ptp(states, axis=1)
-    moving = swings > _SWINGS * np.abs(states).max(axis=1)
-    if not moving.any():
-        return None
-    states, step = states[moving] / swings[moving, None], times[1] - times[0]
-    if not discrete:
-        level = states[0] - states[0].mean()
-        at = np.flatnonzero((level[:-1] < 0) & (level[1:] >= 0))
-        part = level[at] / (level[at] - level[at + 1])
-        times, states = times[at] + part * step, states[:, at] + part * np.diff(states)[:, at]
-    for turns in range(1, (len(times) + 1) // 2):
-        returns = states[:, ::-turns]
-        if np.ptp(returns, axis=1).max() < _RETURNED:
-            period = float(times[-1] - times[::-turns][-1]) / (returns.shape[1] - 1)
-            return period if discrete or period > _LEAST_POINTS * step else None
-    return None
-
-
-def _period(setting: Setting) -> float | None:
-    discrete = setting.model.discrete
-    options = Options(_STEPS // _LONGER if discrete else _STEPS)
-    run = simulate(
-        setting if discrete else replace(setting, t_end=_LONGER * setting.t_end), options
-    )
-    if status_of(run, options) > Status.STIFF:
-        return None
-    late = slice(len(run.times) // 2, None)
-    states = np.array([run.column(name)[late] for name in setting.model.states])
-    return _period_of(run.times[late], states, discrete) if np.isfinite(states).all() else None
-
-
 def highlights(
     setting: Setting, options: Options, report: Report, deadline: Deadline
 ) -> Highlights:
     found = Highlights(herd_immunity=_herd_immunity(report.origin or report))
-    if report.fate.limit is None and report.fate.outcome in ("unsettled", "timed"):
-        found = replace(found, period=_period(setting))
+    attractor = report.attractor
+    if attractor is None and setting.hybrid and report.fate.outcome == "timed":
+        attractor = repeating(setting)
+    if attractor is not None and attractor.kind != "rest":
+        found = replace(
+            found, period=attractor.period, lyapunov=attractor.lyapunov, error=attractor.error
+        )
     column = watched_column(setting)
     summary = summary_of(setting, options, column, deadline) if column else None
     if summary is None:

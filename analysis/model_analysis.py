@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.attractors.naming import Attractor, find_attractor, repeating
 from analysis.core.characteristic import jacobians
 from analysis.core.delays import delayed_dynamics
 from analysis.core.dynamics import Dynamics
 from analysis.equilibria.newton import compiled_newton
 from analysis.equilibria.roots import Roots, find_roots
 from analysis.equilibria.stability import Equilibrium, classify
-from analysis.equilibria.starts import search_box
+from analysis.equilibria.starts import beside, search_box
 from analysis.long_run.endings import Ending
 from analysis.long_run.fate import UNDECIDED, Fate, checked_fate, follow
 from analysis.long_run.interrupted import (
@@ -34,11 +35,10 @@ from solvers.long_run.follower import long_run_kernel
 from solvers.runtime.deadline import Deadline
 
 # The shares of the time that is left, for each part in its turn.
-_FOR_R0, _FOR_THE_RUN, _FOR_THE_SEARCH = 0.3, 0.5, 0.4
+_FOR_R0, _FOR_THE_RUN, _FOR_THE_SEARCH, _FOR_THE_ATTRACTOR = 0.3, 0.5, 0.4, 0.5
 _SAME_STATE = 1e-9  # two results of Newton's method
 _RECENT = 0.75  # of a run: an event after that is unlikely to be the last
 _MANY_EVENTS = 50  # a run that has had so many, and has them still, is followed no further
-_BESIDE = 0.02  # of each state: far enough from an equilibrium to see the run move
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +55,7 @@ class Report:
     notices: tuple[Notice, ...]
     origin: Report | None = None
     since: float = 0.0
+    attractor: Attractor | None = None
 
     @property
     def reached(self) -> int | None:
@@ -72,9 +73,10 @@ def analyse(setting: Setting, deadline: Deadline | None = None) -> Report:
         reproduction = reproduction_of(dynamics, deadline.part(_FOR_R0)) if model.infected else None
         notices = [*_on_infection(model, reproduction)]
         if not model.autonomous:
+            attractor = find_attractor(dynamics, (), True, deadline.part(_FOR_THE_ATTRACTOR))
             notices[:0] = [Notice("time_dependent")]
-            nothing = np.empty((dynamics.count, 0))
-            return Report(dynamics, (), nothing, Fate("timed"), reproduction, tuple(notices))
+            timed = (), np.empty((dynamics.count, 0)), Fate("timed")
+            return Report(dynamics, *timed, reproduction, tuple(notices), attractor=attractor)
         watched = contagion_of(model).infected if model.infected else ()
         followed = follow(dynamics, deadline.part(_FOR_THE_RUN), watched)
         roots = find_roots(dynamics, deadline.part(_FOR_THE_SEARCH), partial=True)
@@ -86,11 +88,25 @@ def analyse(setting: Setting, deadline: Deadline | None = None) -> Report:
             equilibria = [*others, limit]
         equilibria.sort(key=lambda point: [float(f"{value:.9g}") for value in point.x])
         has_none = not equilibria and complete
+        fate, attractor = _named(fate, dynamics, equilibria, deadline.part(_FOR_THE_ATTRACTOR))
         notices[:0] = [
             *_on_the_run(fate, has_none),
             *_caveats(dynamics, has_none, complete),
         ]
-    return Report(dynamics, tuple(equilibria), roots.continuum, fate, reproduction, tuple(notices))
+    found = tuple(equilibria), roots.continuum, fate, reproduction, tuple(notices)
+    return Report(dynamics, *found, attractor=attractor)
+
+
+def _named(
+    fate: Fate, dynamics: Dynamics, equilibria: list[Equilibrium], deadline: Deadline
+) -> tuple[Fate, Attractor | None]:
+    """A stable cycle that the run is on decides what its extremes alone could not."""
+    if fate.outcome != "unsettled":
+        return fate, None
+    attractor = find_attractor(dynamics, equilibria, fate.ending != Ending.UNDECIDED, deadline)
+    if attractor is not None and fate.ending == Ending.UNDECIDED:
+        fate = replace(fate, ending=Ending.CYCLES)
+    return fate, attractor
 
 
 def _of_the_start(setting: Setting, deadline: Deadline, why: str) -> Report:
@@ -156,7 +172,9 @@ def _with_delays(setting: Setting, deadline: Deadline) -> Report:
         *_caveats(dynamics, has_none, complete),
         *start.notices[1:],
     )
-    return Report(dynamics, tuple(equilibria), roots.continuum, fate, start.reproduction, notices)
+    found = tuple(equilibria), roots.continuum, fate, start.reproduction, notices
+    attractor = repeating(setting) if fate.ending == Ending.WANDERS else None
+    return Report(dynamics, *found, attractor=attractor)
 
 
 def _classified(dynamics: Dynamics, roots: Roots, deadline: Deadline) -> list[Equilibrium]:
@@ -207,14 +225,7 @@ def _caveats(dynamics: Dynamics, has_none: bool, complete: bool) -> Iterator[Not
 
 def start_beside(dynamics: Dynamics, point: Equilibrium) -> dict[str, float]:
     """A feasible initial state, in counts, a little way from `point`, with every group present."""
-    scale = float(dynamics.scale(point.x))
-    uneven = np.sqrt(np.arange(dynamics.count) + 1.0)
-    x = point.x + _BESIDE * np.where(point.x == 0, scale / dynamics.count, np.abs(point.x)) * uneven
-    x = np.minimum(x, dynamics.high)
-    if len(dynamics.laws):
-        weighted = dynamics.laws * np.where(dynamics.counted, x, 1.0)
-        excess = dynamics.laws @ x - dynamics.totals
-        x = x - weighted.T @ np.linalg.lstsq(weighted @ dynamics.laws.T, excess)[0]
+    x = beside(dynamics, point.x)
     if dynamics.model.coordinates == "shares":
         x = x * sum(dynamics.setting.initial.values())
     x = np.where(dynamics.moving, x, [*dynamics.setting.initial.values()])

@@ -7,7 +7,18 @@ import os
 import platform
 import sys
 
-NAMES = ("engine", "events", "routes", "page", "maps", "views", "fit", "chance", "classroom")
+NAMES = (
+    "engine",
+    "events",
+    "routes",
+    "page",
+    "maps",
+    "views",
+    "cycles",
+    "fit",
+    "chance",
+    "classroom",
+)
 
 
 def main(names: list[str]) -> None:

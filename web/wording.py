@@ -18,7 +18,7 @@ FOLDER = Path(__file__).with_name("locales")
 _MILD = frozenset(
     {"lsoda", "extrapolation", "line_ignored", "case_fallback", "set_key_ignored"}
     | {"searched_box", "r0_frozen", "lanes_stiff", "reducible", "leaps", "late_leaps", "rates_held"}
-    | {"after_events", "rk4_instead", "no_cycles_with_delays", "sbml_renamed"}
+    | {"after_events", "rk4_instead", "no_cycles_with_delays", "sbml_renamed", "doublings_left"}
     | {"identifier_left_out", "post_breeding", "pre_breeding", "first_interval_left_out"}
 )
 _LONGEST_QUOTE = 60

@@ -8,8 +8,9 @@ branches that have a zero eigenvalue everywhere: both troubles lie across the fa
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -19,10 +20,11 @@ from models.arithmetic import TINY, Array, Mask, evaluate
 from models.expr import TIME, names_in
 from solvers.runtime.deadline import Deadline
 
-_LONGEST_STEP, _SHORTEST_STEP = 0.015, 1e-8
+LONGEST_STEP, _SHORTEST_STEP = 0.015, 1e-8
 _STRAIGHT = 0.995  # the cosine between successive tangents, under which the step is halved
 _MOST_STEPS = 1200
 _FARTHEST, _FARTHEST_INFEASIBLE = 30.0, 1.5
+_FARTHEST_ON_A_CURVE = 1e5  # its scales are those of one slice only
 _FLAT = 1e-11  # a scaled singular value, or a step, that is rounding
 _EXACT = 1e-13  # a scaled residual that needs no step
 _SOLVED = 1e-10  # one that will do, once the steps have stopped
@@ -37,6 +39,17 @@ class Node:
     tangent: Array
 
 
+def starts_of(dynamics: Dynamics, changes: Mapping[str, float | Array]) -> Array:
+    """The start [state, …] at other values. It sets the totals, which so follow a parameter such
+    as N in S(0) = N − I(0)."""
+    setting = dynamics.setting
+    known = {**setting.params, **setting.initial, **changes, TIME: 0.0}
+    for state in setting.tied:
+        known[state] = evaluate(dynamics.model.starts[state], known)
+    every = np.broadcast_arrays(*(known[name] for name in (*changes, *setting.initial)))
+    return dynamics.analysed(np.array(every[len(changes) :], dtype=float))
+
+
 class Family:
     """A model with one parameter free to move from `low` to `high`."""
 
@@ -46,20 +59,18 @@ class Family:
         self.dynamics, self.name, self.low, self.high = dynamics, name, low, high
         self.scales = np.append(scales, high - low)
         self.origin = np.append(np.zeros(dynamics.count), low)
-        self._index = list(dynamics.model.params).index(name)
+        self.index = list(dynamics.model.params).index(name)
         self._by_parameter = dynamics.calculus.by_parameter(name)
         starts = (dynamics.model.starts[state] for state in dynamics.setting.tied)
         self._moves_totals = bool(len(dynamics.laws)) and name in names_in(*starts)
+        self._moves_totals &= dynamics.model.coordinates != "shares"
+
+    def start_at(self, value: float) -> Array:
+        return starts_of(self.dynamics, {self.name: value})
 
     def _totals(self, value: float) -> Array:
-        """They follow a parameter that sets the start, as N does in S(0) = N − I(0)."""
-        dynamics, setting = self.dynamics, self.dynamics.setting
-        if not self._moves_totals or dynamics.model.coordinates == "shares":
-            return dynamics.totals
-        known = {**setting.params, **setting.initial, self.name: value, TIME: 0.0}
-        for state in setting.tied:
-            known[state] = evaluate(dynamics.model.starts[state], known)
-        return dynamics.laws @ dynamics.analysed(np.array([known[x] for x in setting.initial]))
+        dynamics = self.dynamics
+        return dynamics.laws @ self.start_at(value) if self._moves_totals else dynamics.totals
 
     def scaled(self, x: Array, value: float) -> Array:
         return (np.append(x, value) - self.origin) / self.scales
@@ -72,9 +83,11 @@ class Family:
         """The dynamics at one value, with what the whole family conserves."""
         moved = copy.copy(self.dynamics)
         moved.params = self.dynamics.params.copy()
-        moved.params[self._index] = value
+        moved.params[self.index] = value
         moved.setting = replace(moved.setting, params={**moved.setting.params, self.name: value})
         moved.totals = self._totals(value)
+        if self._moves_totals:
+            moved.start = self.start_at(value)
         return moved
 
     def infeasibility(self, y: Array) -> float:
@@ -86,7 +99,7 @@ class Family:
         values are zero to rounding error."""
         dynamics, (x, value) = self.dynamics, self.unscaled(y)
         params = dynamics.params.copy()
-        params[self._index] = value
+        params[self.index] = value
         drift, sizes, jacobian = dynamics.local(x, params)
         slope = self._by_parameter(params, x)
         nudge = _PROBE * (self.high - self.low)
@@ -99,11 +112,21 @@ class Family:
         return values / rows, matrix / rows[:, None], exact
 
 
-class Tracker:
-    """Moves along the branches of one face: `free` marks the entries of y that may change."""
+class Equations(Protocol):
+    def linearised(self, y: Array) -> tuple[Array, Array, bool]: ...
 
-    def __init__(self, family: Family, free: Mask) -> None:
+    def infeasibility(self, y: Array) -> float: ...
+
+
+class Tracker:
+    """Moves along the branches of one face: `free` marks the entries of y that may change, before
+    the last. If `bounded`, that one stays from 0 to 1."""
+
+    def __init__(
+        self, family: Equations, free: Mask, bounded: bool = True, stride: float = LONGEST_STEP
+    ) -> None:
         self.family, self.free = family, np.append(free, True)
+        self.bounded, self.stride = bounded, stride
 
     def correct(self, guess: Array, normal: Array, heading: Array) -> Node | None:
         """The branch's point on the plane through `guess` across `normal`, with its tangent on
@@ -112,7 +135,7 @@ class Tracker:
         for _ in range(9):
             values, matrix, exact = self.family.linearised(y)
             matrix = matrix[:, free]
-            if not np.isfinite(matrix.sum() + values.sum()):
+            if not np.isfinite(matrix.sum() + values.sum() + normal.sum()):
                 return None
             right = np.zeros((len(values) + 1, 2))
             right[:-1, 0], right[-1] = -values, (normal @ (guess - y), 1.0)
@@ -154,11 +177,11 @@ class Tracker:
         return [*(Node(node.y, -node.tangent) for node in reversed(backwards)), start, *forwards]
 
     def _walk(self, start: Node, deadline: Deadline) -> Iterator[Node]:
-        node, step = start, _LONGEST_STEP / 4
+        node, step = start, self.stride / 4
         for count in range(_MOST_STEPS):
             deadline.check()
             guess, normal = node.y + step * node.tangent, node.tangent
-            if leaves := not 0 <= guess[-1] <= 1:
+            if leaves := self.bounded and not 0 <= guess[-1] <= 1:
                 end = float(guess[-1] > 1)
                 guess = node.y + (end - node.y[-1]) / node.tangent[-1] * node.tangent
                 guess[-1], normal = end, np.eye(len(guess))[-1]
@@ -168,7 +191,7 @@ class Tracker:
                 new is None
                 or astray
                 or new.tangent @ node.tangent < _STRAIGHT
-                or not -_OVERSHOOT <= new.y[-1] <= 1 + _OVERSHOOT
+                or (self.bounded and not -_OVERSHOOT <= new.y[-1] <= 1 + _OVERSHOOT)
             ):
                 step /= 2
                 if step < _SHORTEST_STEP:
@@ -181,13 +204,13 @@ class Tracker:
             size = np.abs(new.y[:-1]).max()
             if (
                 leaves
-                or size > _FARTHEST
+                or size > (_FARTHEST if self.bounded else _FARTHEST_ON_A_CURVE)
                 or self.family.infeasibility(new.y) > _FARTHEST_INFEASIBLE
             ):
                 return
-            node, step = new, min(1.5 * step, _LONGEST_STEP * max(1.0, size))
+            node, step = new, min(1.5 * step, self.stride * max(1.0, size))
 
-    def passes_through(self, nodes: list[Node], y: Array) -> bool:
+    def passes_through(self, nodes: list[Node], y: Array, within: float = _SAME_BRANCH) -> bool:
         if y[~self.free].any() or len(nodes) < 2:
             return False
         points = np.array([node.y for node in nodes])
@@ -197,6 +220,6 @@ class Tracker:
         off = np.linalg.norm(points[:-1] + parts[:, None] * chords - y, axis=1)
         for index in np.flatnonzero((np.abs(parts - 0.5) <= 0.55) & (off <= 0.1 * lengths)):
             node = self.between(nodes[index], nodes[index + 1], parts[index])
-            if node is not None and np.abs(node.y - y).max() < _SAME_BRANCH:
+            if node is not None and np.abs(node.y - y).max() < within * max(1, np.abs(y).max()):
                 return True
         return False

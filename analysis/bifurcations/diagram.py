@@ -9,7 +9,8 @@ from itertools import pairwise
 import numpy as np
 import scipy.linalg
 
-from analysis.bifurcations.continuation import Family, Node, Tracker
+from analysis.bifurcations.continuation import LONGEST_STEP, Family, Node, Tracker
+from analysis.bifurcations.criticality import criticality
 from analysis.core.delays import delayed_dynamics
 from analysis.core.dynamics import Dynamics
 from analysis.core.series import Series, expand
@@ -23,8 +24,10 @@ from solvers.runtime.deadline import Deadline
 # Where equilibria are sought afresh, as parts of the range; none is a round number.
 _SEEDS = (0.4937, 0.0023, 0.9971, 0.0317, 0.1231, 0.2459, 0.3719, 0.6229, 0.7481, 0.8761)
 _BESIDE = 1e-3  # how far from a crossing its other branches are sought
-_LOCATED = 1e-11
+_LOCATED, _ROUGHLY = 1e-11, 1e-7
+_ROUGHER = 3  # times the usual step
 _MOST_BRANCHES = 60
+TURNING = ("hopf", "neimark_sacker")
 
 _End = tuple[Node, int]
 _FEASIBLE = 1e-7  # of the scale: a crossing lies on the edge, to rounding
@@ -45,13 +48,15 @@ class Branch:
 
 @dataclass(frozen=True, eq=False)
 class Special:
-    """`kind` is `fold`, `transcritical`, `pitchfork` or `hopf`; for maps also `flip`; and
-    `degenerate` where stability changes and no branch is born."""
+    """`kind` is `fold`, `transcritical`, `pitchfork` or `hopf`; for maps `flip`, and
+    `neimark_sacker` in place of `hopf`; and `degenerate` where stability changes and no branch is
+    born. A turning mode has a `criticality`, `super` or `sub`, where that can be told."""
 
     kind: str
     at: float
     x: Array
     feasible: bool
+    criticality: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,26 +68,27 @@ class Diagram:
 
 
 def bifurcations(
-    setting: Setting, name: str, low: float, high: float, deadline: Deadline
+    setting: Setting, name: str, low: float, high: float, deadline: Deadline, rough: bool = False
 ) -> Diagram:
+    """A `rough` one takes fewer seeds and longer steps, and has no criticalities."""
     if not setting.model.autonomous:
         raise Refusal("needs_autonomous", "source")
     with np.errstate(all="ignore"):
-        return _Survey(setting, name, low, high, deadline).run()
+        return _Survey(setting, name, low, high, deadline, rough).run()
 
 
 class _Survey:
     def __init__(
-        self, setting: Setting, name: str, low: float, high: float, deadline: Deadline
+        self, setting: Setting, name: str, low: float, high: float, deadline: Deadline, rough: bool
     ) -> None:
-        self.deadline = deadline
+        self.deadline, self.rough = deadline, rough
         middle = {name: low + _SEEDS[0] * (high - low)}
         setting = setting.changed(middle)
         delayed = delayed_dynamics(setting) if setting.model.delays else None
         dynamics = delayed or Dynamics(setting)
         self.notices: dict[str, Notice] = {}
         self.family = Family(dynamics, name, low, high, np.ones(dynamics.count))
-        self.seeds = [seed for part in _SEEDS for seed in self._roots(part)]
+        self.seeds = [seed for part in _SEEDS[: 4 if rough else None] for seed in self._roots(part)]
         sizes = np.abs([x for x, _ in self.seeds] or [dynamics.start])
         scales = np.quantile(sizes, 0.9, axis=0)
         scales = np.maximum(scales, 0.01 * scales.max()) if scales.any() else scales + dynamics.size
@@ -110,7 +116,9 @@ class _Survey:
             if any(tracker.passes_through(nodes, y) for tracker, nodes in self.traced):
                 continue
             for free in (y[:-1] != 0, np.ones(len(y) - 1, dtype=bool)):
-                tracker = Tracker(self.family, free)
+                tracker = Tracker(
+                    self.family, free, stride=LONGEST_STEP * (_ROUGHER if self.rough else 1)
+                )
                 if start := tracker.start(y):
                     self.traced.append((tracker, tracker.follow(start, self.deadline)))
                     branches.append(self._branch(*self.traced[-1]))
@@ -161,7 +169,9 @@ class _Survey:
         if before == after:
             return
         width = np.abs(a.y - b.y).max()
-        node = tracker.between(a, b, 0.5) if width > _LOCATED else None
+        node = (
+            tracker.between(a, b, 0.5) if width > (_ROUGHLY if self.rough else _LOCATED) else None
+        )
         if node is None or np.abs(node.y - a.y).max() > 0.9 * width:
             yield a, b
             return
@@ -189,7 +199,8 @@ class _Survey:
         x, value = family.unscaled(y)
         x = np.where(np.abs(y[:-1]) < _AT_ZERO, 0.0, x)
         value = 0.0 if abs(value) < 10 * _LOCATED * (family.high - family.low) else value
-        self.specials.append(Special(kind, value, x, feasible))
+        sheds = criticality(family, x, value) if kind in TURNING and not self.rough else None
+        self.specials.append(Special(kind, value, x, feasible, sheds))
 
 
 def _growing(point: Equilibrium) -> int:
@@ -220,7 +231,7 @@ def _kind(family: Family, node: Node, point: Equilibrium, turns: bool) -> str | 
     if not point.growth[index] < _JUST_BEGUN * pace:
         return None
     if abs(critical.imag) > _TURNING * pace:
-        return "hopf"
+        return "neimark_sacker" if dynamics.model.discrete else "hopf"
     if dynamics.model.discrete and critical.real < -1:
         return "flip"
     if turns:

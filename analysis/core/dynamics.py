@@ -59,6 +59,12 @@ class Dynamics:
         made._keep(laws)
         return made
 
+    def with_model(self, model: Model) -> Dynamics:
+        """The same, with other equations that keep the same totals."""
+        made = copy.copy(self)
+        made.model, made.calculus = model, calculus_of(model)
+        return made
+
     def analysed(self, counts: Array) -> Array:
         """Points in counts, in the analysed coordinates."""
         x = (counts.T * self.moving).T

@@ -87,6 +87,10 @@ class Calculus:
         return Formulas(self.model, [*self.drift, *magnitudes(self.drift), *self.jacobian])
 
     @cached_property
+    def linearised(self) -> Formulas:
+        return Formulas(self.model, [*self.drift, *self.jacobian])
+
+    @cached_property
     def jacobian_size(self) -> Formulas:
         return Formulas(self.model, magnitudes(self.jacobian))
 

@@ -15,6 +15,7 @@ from models.model import Model, is_large
 
 MOST_FACES = 512
 _PERIODIC = frozenset({"sin", "cos", "tan", "mod", "floor", "ceil"})
+_BESIDE = 0.02  # of each state: far enough from an equilibrium to see the run move
 
 
 @functools.lru_cache(maxsize=32)
@@ -111,3 +112,16 @@ def _sizes(dynamics: Dynamics, random: np.random.Generator, lanes: int) -> Array
     anywhere = dynamics.size * 10.0 ** random.uniform(-6, 6, lanes)
     turn = np.arange(lanes) % 4
     return np.where(turn < 2, dynamics.size, np.where(turn == 2, suggested, anywhere))
+
+
+def beside(dynamics: Dynamics, point: Array) -> Array:
+    """A little way from `point`, with every state present and the same totals."""
+    scale = float(dynamics.scale(point))
+    uneven = np.sqrt(np.arange(dynamics.count) + 1.0)
+    x = point + _BESIDE * np.where(point == 0, scale / dynamics.count, np.abs(point)) * uneven
+    x = np.minimum(x, dynamics.high)
+    if len(dynamics.laws):
+        weighted = dynamics.laws * np.where(dynamics.counted, x, 1.0)
+        excess = dynamics.laws @ x - dynamics.totals
+        x = x - weighted.T @ np.linalg.lstsq(weighted @ dynamics.laws.T, excess)[0]
+    return np.where(dynamics.moving, x, 0.0)

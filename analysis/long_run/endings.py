@@ -76,9 +76,10 @@ def find_endings(
     deadline: Deadline,
     surfaces: Array | None = None,
     watched: tuple[str, ...] = (),
+    effort: float = 1.0,
 ) -> Endings:
     """`start` [state, lane] is in counts. `surfaces` are further totals that some lanes may
-    keep."""
+    keep. `effort` scales the work that the lanes share."""
     count = start.shape[1]
     found = Endings(
         np.zeros(count, np.int8), np.full(start.shape, np.nan), np.zeros(count, bool),
@@ -89,7 +90,9 @@ def find_endings(
             for tolerance in (_ROUGH, _EXACT):
                 if len(lanes):
                     given = params[:, lanes], start[:, lanes]
-                    lanes = _Chase(within, *given, tolerance, deadline, watched).run(found, lanes)
+                    lanes = _Chase(within, *given, tolerance, deadline, watched).run(
+                        found, lanes, effort
+                    )
     return found
 
 
@@ -167,12 +170,12 @@ class _Chase:
         self.kind, self.x = np.zeros(count, np.int8), np.full(self.start.shape, np.nan)
         self.free, self.refusals = np.zeros(count, bool), np.zeros(count, int)
 
-    def run(self, found: Endings, places: Indices) -> Indices:
+    def run(self, found: Endings, places: Indices, effort: float) -> Indices:
         """Fills in those `places` of `found`, and returns the ones that need a more exact run."""
         drift, sizes, _ = self.dynamics.local(self.start, self.params)
         resting = (np.abs(drift) <= ROUNDING * sizes).all(axis=0)
         self.kind[resting], self.x[:, resting] = Ending.SETTLES, self.start[:, resting]
-        self._follow(np.flatnonzero(~resting))
+        self._follow(np.flatnonzero(~resting), effort)
         lanes, settled = self.follower.lanes, self.kind == Ending.SETTLES
         crosser = lanes[:, memory.CROSSER].astype(int) - 1
         impossible = (self.x < 0)[self.dynamics.counted & self.dynamics.moving].any(axis=0)
@@ -184,7 +187,7 @@ class _Chase:
         stalled = (self.kind == Ending.UNDECIDED) & (self.refusals > _MOST_REFUSALS)
         return places[((self.free | counted) & ~resting) | stalled]
 
-    def _follow(self, lanes: Indices) -> None:
+    def _follow(self, lanes: Indices, effort: float) -> None:
         follower, discrete = self.follower, self.dynamics.model.discrete
         steps, taken, spent, before = _FIRST_STAGE, 0, 0.0, None
         while len(lanes):
@@ -200,7 +203,9 @@ class _Chase:
                 follower.lanes[lanes[slow.all(axis=0) & (taken > 0)], memory.GLIDING] = 1.0
             taken, spent = taken + steps, spent + steps * follower.cost * len(lanes)
             last = taken * follower.cost > _OPERATIONS / 2 and taken > _FEWEST_STEPS
-            last |= spent > _SHARED_OPERATIONS / 2 and steps >= _CYCLING[0] and len(lanes) > 1
+            last |= (
+                spent > effort * _SHARED_OPERATIONS / 2 and steps >= _CYCLING[0] and len(lanes) > 1
+            )
             going = (self.kind[lanes] == Ending.UNDECIDED) & (
                 follower.status[lanes] <= memory.QUIET
             )

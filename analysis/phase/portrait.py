@@ -73,7 +73,8 @@ class Window:
 
 
 def make_window(report: Report, axes: list[int], states: Array) -> Window:
-    """Holds the equilibria and the run, but of a run that escapes only its first part."""
+    """Holds the equilibria and `states`, which are the run and any cycles; but of a run that
+    escapes only its first part."""
     dynamics = report.dynamics
     anchors = np.column_stack([dynamics.start, *(point.x for point in report.equilibria)])[axes]
     reach = np.abs(anchors).max(axis=1)

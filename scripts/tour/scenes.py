@@ -70,6 +70,18 @@ class Visitor:
         return self.settle()
 
 
+def _cycles(user: Visitor) -> Iterator[str]:
+    for model, preset in (("ricker", "chaos"), ("rosenzweig_macarthur", "enriched")):
+        user.choose(model)
+        user.page.select_option("#preset", preset)
+        for name in ("analysis", "phase", "explore"):
+            user.press(f"#tab-{name}")
+            user.page.evaluate("document.querySelector('.more').scrollIntoView()")
+            yield f"{model} {preset} {name}"
+    user.press("#pane-explore .toolbar > .btn-link:last-child")
+    yield "regions"
+
+
 def views(user: Visitor, short: bool) -> Iterator[str]:
     yield "first screen"
     yield from user.tabs("obesity_fixed", TABS[:1] if short else TABS)
@@ -83,6 +95,7 @@ def views(user: Visitor, short: bool) -> Iterator[str]:
         yield f"explore mode {index + 1}"
     for model in ("leslie", "mean_field", "lotka_volterra", "seir_age"):
         yield from user.tabs(model, ("analysis", "explore"))
+    yield from _cycles(user)
     if user.page.locator("#beside").is_visible():
         user.press("#beside")
         yield from user.tabs("rosenzweig_macarthur", ("phase", "explore"))

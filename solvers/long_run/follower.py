@@ -108,11 +108,29 @@ class Follower:
         out = self._run(np.arange(len(self.lanes)), steps, 0, np.array(times, dtype=float), held)
         return out.transpose(1, 2, 0)
 
-    def _run(self, lanes: Indices, steps: int, patience: int, times: Array, held: float) -> Array:
+    def trail(self, steps: int, stops: Array, held: float) -> tuple[Array, Array, Array]:
+        """Every step of the only lane, within `steps` tries: the times, and the mantissas and
+        exponents [step, state]. No step passes one of `stops`; `held` is as for `sample`."""
+        self.lanes[0, [memory.STATUS, memory.ROW, memory.TRACED]] = 0.0
+        out = np.empty((1, steps, 2 * self.n + 1))
+        self._run(np.arange(1), steps, 0, stops, held, out)
+        rows = out[0, : int(self.lanes[0, memory.TRACED])]
+        return rows[:, 0], rows[:, 1 : self.n + 1], rows[:, self.n + 1 :]
+
+    def _run(
+        self,
+        lanes: Indices,
+        steps: int,
+        patience: int,
+        times: Array,
+        held: float,
+        trail: Array | None = None,
+    ) -> Array:
         call = _INTERPRETED_CALL if self.code is None else _COMPILED_CALL
         at_once = int(min(max(call / self.cost, 1), steps))
         size = int(max(call / (self.cost * at_once), 1))
-        out = np.full((len(lanes), self.n, len(times)), np.nan)
+        out = np.full((len(lanes), self.n, len(times)), np.nan) if trail is None else trail
+        fixed = self.span, len(times), held, len(self.laws), trail is not None
 
         def chunk(first: int) -> None:
             part = slice(first, first + size)
@@ -121,9 +139,7 @@ class Follower:
             for done in range(0, steps, at_once):
                 self.deadline.check()
                 limits = min(at_once, steps - done), patience - done
-                settings = np.array(
-                    [self.tolerance, *limits, self.span, len(times), held, len(self.laws)]
-                )
+                settings = np.array([self.tolerance, *limits, *fixed])
                 with np.errstate(all="ignore"):
                     (self.code or _interpreted)(
                         self.tape.code, block, *block.shape, own, registers, work, self.laws,

@@ -54,6 +54,8 @@ from solvers.long_run.memory import (
     TIME,
     TIMES,
     TOLERANCE,
+    TRACED,
+    TRAIL,
     TROUGH,
     UNDEFINED,
     UNIT,
@@ -259,12 +261,21 @@ def _record(own: Floats, n: int, settings: Floats, times: Floats, out: Floats, f
             break
         if times[row] > own[TIME]:
             own[TIME], own[STEP] = times[row], 0.0
-        for i in range(n):
+        for i in range(0 if settings[TRAIL] > 0.0 else n):
             cell = at_row(MANTISSA, n) + i
             out[first + i * count + row] = plain(own[cell], own[cell + n])
         row += 1
     own[ROW] = row
     own[STATUS] = ARRIVED if row == count else own[STATUS]
+
+
+def _trace(own: Floats, n: int, out: Floats) -> None:
+    """Adds the time, the mantissas and the exponents to the trail."""
+    first = int(own[TRACED]) * (2 * n + 1)
+    out[first] = own[TIME]
+    for i in range(2 * n):
+        out[first + 1 + i] = own[at_row(MANTISSA, n) + i]
+    own[TRACED] += 1.0
 
 
 def _stage(
@@ -290,6 +301,7 @@ def _stage(
             _evaluate(code, own, r, code[LOCAL] if stepwise else code[END])
         if own[STATUS] != GOING:
             break
+        before = own[TIME]
         if stepwise:
             quiet = _generation(code, own, r, settings[TOLERANCE])
         elif timed:
@@ -298,6 +310,8 @@ def _stage(
             quiet = _step(code, own, r, w, laws, settings, 2.0 * _LONGEST_TIME)
         for law in range(int(settings[LAWS])):
             _keep_on_surface(code, own, laws, law)
+        if settings[TRAIL] > 0.0 and own[TIME] > before:
+            _trace(own, n, out)
         if own[STATUS] == GOING and not timed:
             if quiet and count >= (patience if stepwise else min(patience, _FLOW_PATIENCE)):
                 own[STATUS] = QUIET

@@ -14,7 +14,8 @@ CODE_HEAD = 13
 TIME, STEP, LONGEST, PACE, STATUS, ROW, GLIDING, CROSSER, CROSSED, STAGE_BEGAN, FAILS = range(11)
 WATCH_TOP, WATCH_LOW, TROUGH, BEYOND = range(11, 15)  # logarithms
 REVIVED = 15  # whether a state has risen from below what a float can hold
-LANE_HEAD = 16
+TRACED = 16  # how many steps are in the trail
+LANE_HEAD = 17
 
 # Then its rows: the state as a wide number, and the logarithms of its size and of its peak; its
 # last rate of growth per head; when it was last zero; and what is known of it, as 0 or 1.
@@ -32,5 +33,5 @@ UNIT, LOGGED, FIRST_SLOPE, NOISE, MOVE, INCREMENT, PIVOT, TABLE = range(8)
 LAST = TABLE + ORDER
 WORK_ROWS = LAST + TAIL  # and after them come the Jacobian, and its factors
 
-# The settings of a call.
-TOLERANCE, MOST_STEPS, PATIENCE, SPAN, TIMES, HELD, LAWS = range(7)
+# The settings of a call. With `TRAIL`, every step is written out, and the times are only stops.
+TOLERANCE, MOST_STEPS, PATIENCE, SPAN, TIMES, HELD, LAWS, TRAIL = range(8)

@@ -47,6 +47,8 @@ def report_json(entry: CatalogEntry, report: Report, language: str, formulas: bo
         "reached": report.reached,
         "outcome": report.fate.outcome,
         "decided": report.fate.ending != Ending.UNDECIDED,
+        "attractor": _attractor(report, ("cycle", "chaos")),
+        "neutral_cycle": _attractor(report, ("neutral",)),
         "trough_log10": report.fate.trough and report.fate.trough / np.log(10),
         "after_events": report.origin
         and {"time": report.since, "r0": report.reproduction and report.reproduction.value},
@@ -67,6 +69,22 @@ def report_json(entry: CatalogEntry, report: Report, language: str, formulas: bo
         for name, item in entry.thresholds.items()
     ]
     return content | {"threshold_details": details, "next_generation": _next_generation(start)}
+
+
+def _attractor(report: Report, kinds: tuple[str, ...]) -> Json | None:
+    found, dynamics = report.attractor, report.dynamics
+    if found is None or found.kind not in kinds:
+        return None
+    low, high = (dynamics.named(dynamics.shown(x)) for x in (found.low, found.high))
+    content = {"kind": found.kind, "low": low, "high": high, "forcing_period": found.forcing}
+    if found.kind == "chaos":
+        return content | {"lyapunov": found.lyapunov, "error": found.error}
+    return content | {
+        "period": round(found.period or 0) if dynamics.model.discrete else found.period,
+        "forcing_periods": found.seasons,
+        "multipliers": None if found.multipliers is None else pairs(found.multipliers),
+        "invaded": found.invaded,
+    }
 
 
 def _equilibrium(report: Report, point: Equilibrium, language: str) -> Json:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from analysis.attractors.naming import Attractor
 from analysis.demography import Demography
 from analysis.equilibria.stability import Equilibrium
 from analysis.long_run.endings import Ending
@@ -16,6 +17,7 @@ from analysis.r0.reproduction import infected_indices
 from models.arithmetic import evaluate
 from models.catalog import CatalogEntry
 from models.errors import Notice
+from models.expr import TIME
 from models.model import MatrixModel
 from models.structure.contagion import contagion_of
 from web.naming import symbol_of
@@ -23,6 +25,14 @@ from web.wording import format_number, messages
 
 _NO_EQUILIBRIA = ("events_go_on", "events_undecided", "delays_not_analysed")
 _MOST_NAMED = 4
+# A year in each unit of time. With no unit, only a year's days can be told.
+_YEARS = {
+    **dict.fromkeys(("year", "years", "año", "años"), 1.0),
+    **dict.fromkeys(("month", "months", "mes", "meses"), 12.0),
+    **dict.fromkeys(("week", "weeks", "semana", "semanas"), 52.0),
+    **dict.fromkeys(("day", "days", "día", "días", ""), 365.0),
+}
+_A_YEAR = 0.015  # so 360 days will do
 _ONE = 1e-11  # nearer to 1 than this, an eigenvalue differs from it by rounding alone
 _LEVEL = 1e-13  # as much, for a total's rate of growth beside zero
 _UNSEEN = 1e-3  # a spiral that shrinks by this in half a turn looks like a node on the plot
@@ -136,6 +146,8 @@ def _is_population(entry: CatalogEntry, report: Report) -> bool:
 
 def _unsettled(entry: CatalogEntry, report: Report, r0: float | None, language: str) -> str:
     fate, key = report.fate, report.fate.outcome
+    if report.attractor is not None:
+        return _attracted(entry, report, report.attractor, r0, language)
     if fate.ending == Ending.COLLAPSES and fate.crossing is not None:
         name, time = fate.crossing
         return _say("collapses", language, name=name, time=format_number(time, language, 4))
@@ -150,6 +162,58 @@ def _unsettled(entry: CatalogEntry, report: Report, r0: float | None, language: 
     elif key == "unsettled":
         key = _restless(report)
     return _say(key, language)
+
+
+def _attracted(
+    entry: CatalogEntry, report: Report, found: Attractor, r0: float | None, lang: str
+) -> str:
+    dynamics = report.dynamics
+    model, infected = dynamics.model, np.isin(dynamics.model.states, dynamics.model.infected)
+    unit = entry.quantity(TIME).unit.get(lang, "")
+
+    def lasting(time: float) -> str:
+        return " ".join(
+            filter(
+                None, (format_number(time, lang, 4), unit or _say("steps", lang) * model.discrete)
+            )
+        )
+
+    if found.kind == "rest":
+        point = Equilibrium(found.high, np.empty(0, dtype=complex), np.empty(0))
+        names = [x for x, moves in zip(model.states, dynamics.moving, strict=True) if moves]
+        words = _say("settles", lang, amounts=_amounts(entry, report, point, names, lang))
+    elif found.kind == "chaos":
+        doubling = float(f"{math.log(2) / (found.lyapunov or 1):.2g}")
+        words = _say("chaos", lang, time=lasting(doubling))
+    elif found.seasons and found.forcing:
+        key = (
+            "yearly"
+            if math.isclose(found.forcing, _YEARS.get(unit.lower(), 0), rel_tol=_A_YEAR)
+            else "forced"
+        )
+        key += ("_1", "_2", "")[min(found.seasons, 3) - 1]
+        words = _say(key, lang, count=str(found.seasons), period=lasting(found.period or 0))
+    else:
+        key = (
+            "neutral"
+            if found.kind == "neutral"
+            else "map_cycle"
+            if model.discrete
+            else "limit_cycle"
+        )
+        words = _say(key, lang, period=lasting(found.period or 0))
+    if dynamics.start[infected].any() and not found.high[infected].any():
+        words = _say("dies", lang) if found.kind == "rest" else _say("dies_and", lang, words=words)
+    if found.invaded:
+        names = [
+            x
+            for x, top, moves in zip(model.states, found.high, dynamics.moving, strict=True)
+            if moves and not top
+        ]
+        words += _say(
+            "invaded", lang, names=", ".join(symbol_of(x) or x for x in names[:_MOST_NAMED])
+        )
+    return _say("frozen_and", lang, words=words) if found.forcing and r0 is not None else words
 
 
 def _restless(report: Report) -> str:

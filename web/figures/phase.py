@@ -7,13 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from analysis.attractors.search import LimitCycle
 from analysis.model_analysis import Report
+from analysis.phase.basins import find_basins, path_of
 from analysis.phase.portrait import Tracer, Window
 from models.arithmetic import Array
 from models.catalog import CatalogEntry
+from solvers.runtime.deadline import Deadline
 from web.figures import style
 from web.figures.style import INK, PALETTE, Figure, joined, line, markers
-from web.wording import say
+from web.wording import format_number, say
 
 Trace = dict[str, Any]
 
@@ -26,13 +29,22 @@ _MARKS = {
 _ARROWS = (23, 15)
 _CONTOUR_POINTS = 90
 _MOST_SADDLES = 6
+_WASHES, _WASH = ("sky", "orange", "green", "pink", "olive", "indigo"), 0.2
+_SECONDS_FOR_BASINS = 2.0
 
 
 class Portrait:
     """`states` [state, time] is the run, in the analysed coordinates."""
 
-    def __init__(self, entry: CatalogEntry, window: Window, states: Array, language: str) -> None:
-        self.window, self.states, self.language = window, states, language
+    def __init__(
+        self,
+        entry: CatalogEntry,
+        window: Window,
+        states: Array,
+        language: str,
+        cycles: Sequence[LimitCycle] = (),
+    ) -> None:
+        self.window, self.states, self.language, self.cycles = window, states, language, cycles
         self.report = window.report
         model = self.report.dynamics.model
         self.discrete = model.discrete
@@ -61,7 +73,8 @@ class Portrait:
         if len(self.names) == 1:
             return self._cobweb() if self.discrete else self._line()
         run = self.states[self.window.axes]
-        traces = [*self._field(launched)] if self.kind == "plane" else []
+        traces = [*self._basins(), *self._field(launched)] if self.kind == "plane" else []
+        traces += self._cycles()
         traces.append(
             line(self.word("this_run"), run, INK, mode="markers" if self.discrete else "lines")
         )
@@ -94,6 +107,50 @@ class Portrait:
                 yield markers(self.word(stability), (x, y), INK, symbol, 15) | {
                     "customdata": [*chosen]
                 }
+
+    def _cycles(self) -> Iterator[Trace]:
+        for stable, key, dash in (
+            (True, "stable_cycle", "solid"),
+            (False, "unstable_cycle", "dash"),
+        ):
+            own = [x for x in self.cycles if (x.stability == "stable") == stable]
+            if paths := [path_of(cycle)[self.window.axes] for cycle in own]:
+                if self.discrete:
+                    yield markers(
+                        self.word(key), joined(paths), PALETTE["wine"], "diamond-open", 14
+                    )
+                else:
+                    trace = line(self.word(key), joined(paths), PALETTE["wine"], width=4.5)
+                    yield trace | {"line": trace["line"] | {"dash": dash}}
+
+    def _basins(self) -> Iterator[Trace]:
+        """Shaded where there are several attractors."""
+        points = [(x.x[:, None], x.stability) for x in self.report.equilibria]
+        shapes = [*points, *((path_of(x), x.stability) for x in self.cycles)]
+        attractors = [x for x, stability in shapes if stability == "stable"]
+        others = [x for x, stability in shapes if stability != "stable"]
+        if not 1 < len(attractors) <= len(_WASHES):
+            return
+        basins = find_basins(self.window, attractors, others, Deadline(_SECONDS_FOR_BASINS))
+        for index, x in enumerate(attractors if basins else ()):
+            assert basins is not None
+            colour, place = PALETTE[_WASHES[index]], x[self.window.axes, 0]
+            at = "; ".join(format_number(value, self.language, 3) for value in place)
+            key = "basin_of_point" if x.shape[1] == 1 else "basin_of_cycle"
+            name = say("labels", key, self.language, at=at)
+            yield {
+                "type": "heatmap",
+                "name": name,
+                "x": basins.axes[0],
+                "y": basins.axes[1],
+                "z": np.where(index == basins.owners.T, 1, np.nan).astype(np.float32),
+                "colorscale": [[0, colour], [1, colour]],
+                "opacity": _WASH,
+                "showscale": False,
+                "hoverinfo": "skip",
+            }
+            nowhere = np.full((2, 1), np.nan)
+            yield markers(name, nowhere, colour, "square", 16) | {"opacity": 2 * _WASH}
 
     def _field(self, launched: Sequence[Sequence[float]]) -> Iterator[Trace]:
         window = self.window

@@ -35,8 +35,12 @@ class SweepRequest(OutcomeRequest):
 
 
 class BifurcationRequest(RunRequest):
-    vary: Annotated[list[Range], Field(min_length=1, max_length=1)]
+    """`cycles` is for one entry in `vary`, and `curves` and `regions` for two."""
+
+    vary: Annotated[list[Range], Field(min_length=1, max_length=2)]
     cycles: bool = True
+    curves: bool = True
+    regions: bool = True
 
 
 class ManifoldRequest(RunRequest):

@@ -10,6 +10,7 @@ from flask import Blueprint, Response
 from analysis.demography import demography
 from analysis.highlights import highlights
 from analysis.model_analysis import Report, analyse, start_beside
+from analysis.phase.basins import cycles_of, path_of
 from analysis.phase.portrait import make_window, run_in_analysed_coordinates
 from models.errors import Refusal, unknown
 from models.matrix import MatrixSetting
@@ -27,6 +28,7 @@ from web.wording import say, warnings_json
 
 blueprint = Blueprint("analysis", __name__)
 
+_SECONDS_FOR_CYCLES = 2.0  # in a portrait, which follows the sliders
 _SECONDS_FOR_HIGHLIGHTS = 4.0  # nobody has asked for them, so they take less than a request may
 
 
@@ -100,9 +102,10 @@ def phase() -> Response:
     report = analyse(equations_of(run))
     result, states = run_in_analysed_coordinates(report, run.options)
     with np.errstate(all="ignore"):
-        portrait = Portrait(
-            run.entry, make_window(report, _axes(report, asked), states), states, lang
-        )
+        cycles = cycles_of(report, Deadline(_SECONDS_FOR_CYCLES))
+        seen = np.hstack([states, *map(path_of, cycles)])
+        window = make_window(report, _axes(report, asked), seen)
+        portrait = Portrait(run.entry, window, states, lang, cycles)
         return answer(
             {
                 "kind": portrait.kind,

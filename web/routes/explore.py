@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from flask import Blueprint, Response
 
-from analysis.bifurcations.cycles import orbit_diagram, stable_cycles
-from analysis.bifurcations.diagram import Diagram, bifurcations
 from analysis.core.knobs import find_knob
 from analysis.model_analysis import analyse
 from analysis.phase.manifold import SMALL_RESIDUAL, unstable_manifold
@@ -21,6 +17,7 @@ from models.setting import Setting
 from solvers.ensembles.ensemble import Status
 from solvers.runtime.deadline import Deadline
 from solvers.simulate import table_steps, table_times
+from web.answers.bifurcations_json import bifurcations_json
 from web.requests.exchange import answer, language, read_body
 from web.requests.explore_schemas import (
     BifurcationRequest,
@@ -111,66 +108,11 @@ def sensitivity() -> Response:
     )
 
 
-def _diagram_json(diagram: Diagram) -> dict[str, Any]:
-    dynamics = diagram.family.dynamics
-    branches = [
-        {
-            "at": branch.at,
-            "states": dict(
-                zip(
-                    dynamics.model.states,
-                    dynamics.shown(np.array([p.x for p in branch.points]).T),
-                    strict=True,
-                )
-            ),
-            "stability": [point.stability for point in branch.points],
-            "feasible": branch.feasible,
-        }
-        for branch in diagram.branches
-    ]
-    points: dict[bool, list[object]] = {True: [], False: []}
-    for special in diagram.specials:
-        points[special.feasible].append(
-            {
-                "kind": special.kind,
-                "at": special.at,
-                "state": dynamics.named(dynamics.shown(special.x)),
-            }
-        )
-    return {"branches": branches, "points": points[True], "unfeasible_points": points[False]}
-
-
 @blueprint.post("/bifurcacion")
 def bifurcation() -> Response:
     asked, deadline = read_body(BifurcationRequest), Deadline()
-    setting, (item,) = equations_of(make_run(asked)), asked.vary
-    if setting.interventions or setting.model.events:
-        raise Refusal("not_with_events", "model")
-    knob = find_knob(setting, item.name, "vary.0.name", initial=False)
-    checked_range(knob, item.name, item.low, item.high, "vary.0")
-    diagram = bifurcations(setting, item.name, item.low, item.high, deadline)
-    content = _diagram_json(diagram) | {"cycles": [], "orbits": None}
-    content["may_cycle"] = setting.model.discrete or any(
-        point.eigenvalues.imag[point.growth > 0].any()
-        for branch in diagram.branches
-        for point in branch.points
-    )
-    notices = list(diagram.notices)
-    if setting.model.delays:
-        notices += [Notice("no_cycles_with_delays")] * bool(content["may_cycle"])
-        content["may_cycle"] = False
-    elif asked.cycles and setting.model.discrete:
-        at, late = orbit_diagram(setting, item.name, item.low, item.high, deadline)
-        content["orbits"] = {"at": at, "states": late}
-    elif asked.cycles:
-        named, shown = diagram.family.dynamics.named, diagram.family.dynamics.shown
-        cycles = stable_cycles(diagram, deadline)
-        content["cycles"] = [
-            {"at": c.at, "low": named(shown(c.low)), "high": named(shown(c.high))} for c in cycles
-        ]
-        notices += [Notice("cycles_unfinished")] * deadline.passed
-    warnings = warnings_json(notices, language())
-    return answer(content | {"coordinates": setting.model.coordinates, "warnings": warnings})
+    setting = equations_of(make_run(asked))
+    return answer(bifurcations_json(setting, asked, language(), deadline))
 
 
 @blueprint.post("/variedad")

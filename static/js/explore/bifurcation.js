@@ -9,12 +9,14 @@ import { state } from "../core/store.js";
 import { chartPlace, drawChart, onPlaneClick } from "../views/chart.js";
 import { INK, column, figure, line, palette, points, upright } from "../views/figures.js";
 import { saveMenu } from "../views/saving.js";
+import { cycleMarks, cyclePoints, cycleTable, cycleTraces, pointName, stretchesOf } from "./cycles.js";
 import { clicked } from "./gather.js";
 import { moveTo, valueOf } from "./knobs.js";
 import { rangeControls } from "./settings.js";
 
 /** @import { Mode, Range, Settings } from "./settings.js" */
 
+const MOST_LISTED = 6; // points, beside the figure; the export has them all
 const STROKES = {
   stable: { color: palette.blue, width: 3.5 },
   unstable: { color: palette.red, dash: "dash", width: 2.5 },
@@ -24,24 +26,14 @@ const STROKES = {
 };
 
 /**
- * One trace for each kind of stretch. A bifurcation ends the stretch before it, so a stretch
- * between two points is of the kind of the second.
+ * One trace for each kind of stretch.
  * @param {any[]} branches
  * @param {Settings} chosen
  */
 function stretches(branches, { output, unfeasible }) {
   return Object.entries(STROKES).reverse().flatMap(([kind, stroke]) => {
-    const [x, y] = /** @type {(number | null)[][]} */ ([[], []]);
-    for (const { at, states, stability, feasible } of branches) {
-      /** @param {number} i */
-      const belongs = (i) => i > 0 && i < at.length && kind === (feasible[i] && feasible[i - 1] ? stability[i] : "unfeasible");
-      for (let i = 0; i < at.length; i++) {
-        if (!belongs(i) && !belongs(i + 1)) continue;
-        x.push(at[i], ...(belongs(i + 1) ? [] : [null]));
-        y.push(states[output][i], ...(belongs(i + 1) ? [] : [null]));
-      }
-    }
-    return x.length > 0 && (unfeasible || kind !== "unfeasible") ? [line(say(kind), x, y, stroke.color, stroke)] : [];
+    const pairs = branches.flatMap(({ at, states, stability, feasible }) => stretchesOf(at, states[output], (i) => kind === (feasible[i] && feasible[i - 1] ? stability[i] : "unfeasible")));
+    return pairs.length > 0 && (unfeasible || kind !== "unfeasible") ? [line(say(kind), pairs.map(([x]) => x), pairs.map(([, y]) => y), stroke.color, stroke)] : [];
   });
 }
 
@@ -57,12 +49,7 @@ function diagramFigure(diagram, chosen) {
     const pairs = /** @type {number[]} */ (diagram.orbits.at).flatMap((at, i) => [...new Set(late[i].map((/** @type {number?} */ y) => y?.toPrecision(3)))].filter(Boolean).map((y) => [at, Number(y)]));
     traces.push({ ...points(say("late_values"), pairs.map(([x]) => x), pairs.map(([, y]) => y), { color: INK, size: 1.5 }), hoverinfo: "skip" });
   }
-  traces.push(...stretches(diagram.branches, chosen));
-  const cycles = /** @type {any[]} */ (diagram.cycles);
-  if (cycles.length > 0) {
-    const extent = cycles.flatMap(({ low, high }) => [low[output], high[output], null]);
-    traces.push({ ...line(say("stable_cycles"), cycles.flatMap(({ at }) => [at, at, null]), extent, palette.green, { width: 1 }), mode: "lines+markers" });
-  }
+  traces.push(...cycleTraces(diagram, output), ...stretches(diagram.branches, chosen), ...cycleMarks(diagram, output));
   const special = /** @type {any[]} */ ([...diagram.points, ...(unfeasible ? diagram.unfeasible_points : [])]);
   const marks = points("", special.map(({ at }) => at), special.map((point) => point.state[output]), { color: INK, size: 11 });
   const textposition = special.map(({ at }) => (at - from < 0.1 * (to - from) ? "top right" : "top left"));
@@ -76,18 +63,17 @@ function diagramFigure(diagram, chosen) {
  * @param {any} diagram
  * @param {string} name
  */
-function diagramTable({ branches, points: special, cycles, orbits }, name) {
+function diagramTable({ branches, points: special, orbits }, name) {
   const states = state.model.states.map((quantity) => quantity.name);
   /** @type {(kind: string, at: number, values: Record<string, number>) => any[]} */
   const row = (kind, at, values) => [kind, at, ...states.map((key) => values[key] ?? null)];
   /** @type {(lists: Record<string, any>, pick: (list: any) => number) => Record<string, number>} */
   const each = (lists, pick) => Object.fromEntries(Object.entries(lists).map(([key, list]) => [key, pick(list)]));
   const rows = [
-    ...special.map((/** @type {any} */ point) => row(say(`point_${point.kind}`), point.at, point.state)),
+    ...special.map((/** @type {any} */ point) => row(pointName(point), point.at, point.state)),
     ...branches.flatMap((/** @type {any} */ branch, /** @type {number} */ index) =>
       /** @type {number[]} */ (branch.at).map((at, i) => [...row(`${say("branch")} ${index + 1}`, at, each(branch.states, (list) => list[i])), say(branch.stability[i]), say(branch.feasible[i] ? "yes" : "no")]),
     ),
-    ...cycles.flatMap((/** @type {any} */ { at, low, high }) => [low, high].map((values) => row(say("stable_cycles"), at, values))),
     .../** @type {number[]} */ (orbits?.at ?? []).flatMap((at, i) => Array.from({ length: 16 }, (_, k) => row(say("late_values"), at, each(orbits.states, (list) => list[i].at(k - 16))))),
   ];
   return { name: `bifurcation-${name}`, columns: [say("branch"), name, ...states, say("stability"), say("feasible")], rows };
@@ -119,9 +105,12 @@ export function bifurcationMode() {
       let diagram = await ask(false);
       work.progress(0.5);
       if (diagram.may_cycle) diagram = await ask(true);
-      const found = [...new Set(diagram.points.map((/** @type {any} */ { kind, at }) => `${say(`point_${kind}`)}: ${shortName(range.name)} = ${shown(at, 7)}`))];
-      const list = element("strong", { class: "found" }, found.join(" · ") || say("no_bifurcation"));
-      report(diagram.warnings, saveMenu(run, { mode_bifurcation: () => diagramTable(diagram, range.name) }), list);
+      const found = [...new Set([...diagram.points, ...cyclePoints(diagram)].sort((a, b) => a.at - b.at).map((point) => `${pointName(point)}: ${shortName(range.name)} = ${shown(point.at, 7)}`))];
+      const more = found.length > MOST_LISTED ? [say("more_points", { count: found.length - MOST_LISTED })] : [];
+      const list = element("strong", { class: "found" }, [...found.slice(0, MOST_LISTED), ...more].join(" · ") || say("no_bifurcation"));
+      const states = state.model.states.map(({ name }) => name);
+      const cycles = diagram.periodic.length > 0 && { table_cycles: () => cycleTable(diagram, range.name, states) };
+      report(diagram.warnings, saveMenu(run, { mode_bifurcation: () => diagramTable(diagram, range.name), ...cycles }), list);
     },
   };
 }

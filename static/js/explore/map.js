@@ -2,44 +2,19 @@
 
 import { boot, say } from "../core/boot.js";
 import { chooser, element } from "../core/dom.js";
-import { longName } from "../core/names.js";
 import { state } from "../core/store.js";
 import { chartPlace, drawChart, onPlaneClick } from "../views/chart.js";
-import { INK, figure, palette, plain, points } from "../views/figures.js";
+import { INK, palette, plain, points } from "../views/figures.js";
 import { saveMenu } from "../views/saving.js";
 import { askSweep, bestLine, clicked, gather, statusWarnings, sweepTable } from "./gather.js";
-import { moveTo, outcomeTitle, valueOf } from "./knobs.js";
+import { moveTo, outcomeTitle } from "./knobs.js";
+import { OUTLINE, REGION_COLOURS, layer, planeFigure, region } from "./plane.js";
 import { outcomeControls, rangeControls } from "./settings.js";
 
 /** @import { Mode, Range } from "./settings.js" */
 
 const COARSE = 14;
-const REGION_COLOURS = ["sky", "orange", "green", "pink", "blue", "red", "olive", "wine", "indigo"].map((name) => palette[name]);
 const STATUS_COLOURS = { 2: palette.red, 3: "#4b5563", 4: "#b6bdc8", 5: "#e2e5ea" };
-
-/**
- * A layer of the map, from a function of each point's value and status.
- * @param {any} sweep
- * @param {(value: number | null, status: number) => number | null} level
- */
-function layer({ axes: [x, y], values, status }, level) {
-  const z = values.map((/** @type {any[]} */ row, /** @type {number} */ i) => row.map((value, j) => level(value, status[i][j])));
-  return { type: "heatmap", x: [...x], y, z, transpose: true, hoverongaps: false };
-}
-
-/**
- * @param {any} sweep
- * @param {string} name
- * @param {string} colour
- * @param {(value: number | null, status: number) => boolean} holds
- */
-function region(sweep, name, colour, holds) {
-  const painted = layer(sweep, (value, status) => (holds(value, status) ? 1 : null));
-  return [
-    { ...painted, name: plain(name), colorscale: [[0, colour], [1, colour]], showscale: false, hovertemplate: "%{x:.4~g}; %{y:.4~g}" },
-    points(name, [null], [null], { color: colour, symbol: "square", size: 16 }),
-  ];
-}
 
 /** @param {any} sweep */
 function layers(sweep) {
@@ -66,17 +41,8 @@ function layers(sweep) {
  */
 function mapFigure(sweep, vary, finished) {
   const [x, y] = vary.map(({ name }) => name);
-  const outline = { line: { color: "#fff", width: 2 } };
-  const traces = [...layers(sweep), points(say("current"), [valueOf(x)], [valueOf(y)], { color: "#111", symbol: "cross", size: 18, ...outline })];
-  if (finished && sweep.best) traces.push(points(say("optimum"), [sweep.best.at[x]], [sweep.best.at[y]], { color: palette.red, symbol: "star", size: 18, ...outline }));
-  const [xaxis, yaxis] = vary.map(({ name, from, to, log }) => ({
-    title: longName(name),
-    type: log ? "log" : "linear",
-    range: log ? [Math.log10(from), Math.log10(to)] : [from, to],
-    showgrid: false,
-    zeroline: false,
-  }));
-  const made = figure(traces.map((trace) => ({ cliponaxis: false, ...trace })), xaxis, yaxis, { showlegend: true });
+  const best = finished && sweep.best && points(say("optimum"), [sweep.best.at[x]], [sweep.best.at[y]], { color: palette.red, symbol: "star", size: 18, ...OUTLINE });
+  const made = planeFigure(layers(sweep), vary, best ? [best] : []);
   if (sweep.measure === "reached") made.layout.legend.title = { text: `${say("present")}:` };
   return made;
 }

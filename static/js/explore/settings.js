@@ -22,6 +22,8 @@ import { OF_A_COLUMN, columns, knobNamed, knobs, measures } from "./knobs.js";
  * @property {number | null} equilibrium
  */
 
+const OF_EQUILIBRIA = ["bifurcation", "regions"]; // the modes that vary only parameters, and evenly
+
 /** @param {import("./knobs.js").Knob} knob */
 const rangeOf = ({ name, slider }) => ({ name, from: slider.low, to: slider.high, log: slider.log });
 
@@ -45,7 +47,7 @@ export function settings(modes) {
   const base = { resolution: 100, unfeasible: false, order: 20, scale: "auto", equilibrium: null };
   const chosen = /** @type {Settings} */ ({ ...base, ...structuredClone(state.tabs.explore ?? opening()) });
   if (!modes.includes(chosen.mode)) chosen.mode = modes[0];
-  const parametersOnly = chosen.mode === "bifurcation";
+  const parametersOnly = OF_EQUILIBRIA.includes(chosen.mode);
   const usable = knobs().filter(({ initial }) => !(initial && parametersOnly));
   const kept = (chosen.vary ?? []).filter(({ name }) => usable.some((knob) => knob.name === name));
   const spare = usable.filter(({ name }) => !kept.some((range) => range.name === name));
@@ -69,7 +71,7 @@ export function rangeControls({ vary, mode }, axis, label, change) {
   const range = vary[axis];
   /** @param {Range} next */
   const replace = (next) => change({ vary: vary.map((old, at) => (at === axis ? next : old.name === next.name ? range : old)) });
-  const usable = knobs().filter(({ initial }) => !(initial && mode === "bifurcation"));
+  const usable = knobs().filter(({ initial }) => !(initial && OF_EQUILIBRIA.includes(mode)));
   /** @param {"from" | "to"} end */
   const box = (end) => numberField({ field: `vary.${axis}.${end}`, label: say(end), value: range[end], onChange: (value) => replace({ ...range, [end]: value }) }).row;
   return element(
@@ -78,7 +80,7 @@ export function rangeControls({ vary, mode }, axis, label, change) {
     chooser(label, choicesOf(usable), range.name, (name) => replace(rangeOf(knobNamed(name) ?? usable[0]))),
     box("from"),
     box("to"),
-    mode !== "bifurcation" && toggle(say("log_scale"), Boolean(range.log), (log) => replace({ ...range, log })),
+    !OF_EQUILIBRIA.includes(mode) && toggle(say("log_scale"), Boolean(range.log), (log) => replace({ ...range, log })),
   );
 }
 

@@ -12,6 +12,7 @@ import { bifurcationMode } from "./bifurcation.js";
 import { isDerived, knobs } from "./knobs.js";
 import { manifoldMode } from "./manifold.js";
 import { mapMode } from "./map.js";
+import { regionsMode } from "./regions.js";
 import { sensitivityMode } from "./sensitivity.js";
 import { settings } from "./settings.js";
 import { sweepMode } from "./sweep.js";
@@ -22,10 +23,11 @@ function offeredModes() {
   const every = knobs();
   const hasParameter = every.some(({ initial }) => !initial);
   const hasEquilibria = state.model.kind === "equations" && state.model.autonomous && !isInterrupted();
-  const offered = { sweep: true, map: every.length > 1, sensitivity: hasParameter, bifurcation: hasParameter && hasEquilibria, manifold: hasEquilibria && !state.model.delays };
+  const offered = { sweep: true, map: every.length > 1, sensitivity: hasParameter, bifurcation: hasParameter && hasEquilibria, regions: every.filter(({ initial }) => !initial).length > 1 && hasEquilibria && !state.model.delays, manifold: hasEquilibria && !state.model.delays };
   // What the user has chosen stays, and says why it has no answer at these values.
   const [points, wanted] = [lastAnalysis()?.equilibria ?? [], state.tabs.explore?.mode];
   offered.bifurcation &&= wanted === "bifurcation" || points.length === 0 || points.some(({ continuum }) => !continuum);
+  offered.regions &&= wanted === "regions" || offered.bifurcation;
   offered.manifold &&= wanted === "manifold" || points.some(({ unstable_directions, continuum }) => unstable_directions === 1 && !continuum);
   return Object.entries(offered).flatMap(([mode, yes]) => (yes ? [mode] : []));
 }
@@ -43,7 +45,7 @@ function signature(chosen, axes) {
 
 export function setUpExplore() {
   /** @type {Record<string, Mode>} */
-  const modes = { sweep: sweepMode(), map: mapMode(), sensitivity: sensitivityMode(), bifurcation: bifurcationMode(), manifold: manifoldMode() };
+  const modes = { sweep: sweepMode(), map: mapMode(), sensitivity: sensitivityMode(), bifurcation: bifurcationMode(), regions: regionsMode(), manifold: manifoldMode() };
   const [choices, controls, footer] = ["", "compact", "footer"].map((kind) => element("div", { class: `toolbar ${kind}` }));
   const [about, warnings] = [hint(""), element("div", { class: "warnings" })];
   const results = element("div", { class: "outcomes" }, footer, warnings, ...Object.values(modes).map(({ place }) => place));

@@ -5,18 +5,13 @@ import { button, element, fill, hint, section } from "../core/dom.js";
 import { aligned, numberLatex, shown, typeset } from "../core/maths.js";
 import { listed } from "../core/names.js";
 import { setValues, state } from "../core/store.js";
+import { attractorCard, complexList } from "./attractor.js";
 import { chartPlace, drawChart } from "./chart.js";
 import { showPlot } from "./plot.js";
 
 /** @import { Equilibrium } from "../core/types.js" */
 
 const MOST_CARDS = 40;
-
-/** @param {[number, number][]} values */
-function eigenvalueList(values) {
-  const once = values.filter(([, imaginary]) => imaginary >= 0);
-  return once.map(([real, imaginary]) => shown(real, 4) + (imaginary ? ` ± ${shown(imaginary, 4)} i` : "")).join(";  ");
-}
 
 /** @param {NonNullable<Equilibrium["centre_manifold"]>} centre */
 const centreManifold = ({ order, sides, latex, curve_latex }) => [
@@ -46,7 +41,7 @@ function card(point, index, reached) {
     head,
     element("p", { class: "amounts" }, ...amounts),
     point.growth_rate !== null && hint(say("total_growth", { rate: shown(point.growth_rate, 6) })),
-    point.eigenvalues.length > 0 && hint(`${say("eigenvalues")}: ${eigenvalueList(point.eigenvalues)}`),
+    point.eigenvalues.length > 0 && hint(`${say("eigenvalues")}: ${complexList(point.eigenvalues)}`),
     hint([point.reason, point.continuum ? say("on_continuum") : ""].join(" ")),
     ...(point.centre_manifold ? centreManifold(point.centre_manifold) : []),
     element("p", {}, button(say("start_beside"), () => setValues({ initial: point.beside }))),
@@ -100,7 +95,7 @@ function thresholds({ threshold_details: details, thresholds: values }) {
  * @returns {(analysis: any) => Promise<unknown>}
  */
 export function equilibriaView(place) {
-  const [above, cards, below] = [element("div"), element("div"), element("div")];
+  const [above, cards, below] = [element("div", { class: "stack" }), element("div"), element("div")];
   const how = element("details", {}, element("summary", {}, say("r0_how")));
   const chart = chartPlace("spectrum");
   const spectrum = section(say("eigenvalues"), chart, hint(say("tinted")));
@@ -110,7 +105,7 @@ export function equilibriaView(place) {
     const totals = coordinates === "counts" && conserved.length > 0;
     const list = /** @type {Equilibrium[]} */ (equilibria).slice(0, MOST_CARDS).map((point, at) => card(point, at, at === reached));
     const note = totals && element("p", { class: "hint mb-2" }, `${say("conserved")} `, typeset(conserved.join(",\\quad ")));
-    fill(above, reproduction(analysis, how));
+    fill(above, reproduction(analysis, how), attractorCard(analysis));
     fill(cards, list.length > 0 && section(say(coordinates === "shares" ? "equilibria_shares" : "equilibria"), note, ...list));
     fill(below, thresholds(analysis));
     spectrum.hidden = list.length === 0;

@@ -8,18 +8,20 @@ import { shown, shownOutcome } from "../core/maths.js";
 import { shortName } from "../core/names.js";
 import { isMoving } from "../core/pace.js";
 import { isInterrupted, on, runRequest, state } from "../core/store.js";
+import { exponent } from "./attractor.js";
 
 const [MOST_TRIES, PATIENCE] = [10, 3000]; // for a server too busy to give them, and milliseconds between
 
 /** @param {any} found */
 function highlight(found) {
-  const { column, peak, peak_time, cases, final, herd_immunity, period } = found ?? {};
+  const { column, peak, peak_time, cases, final, herd_immunity, period, lyapunov } = found ?? {};
   const unit = state.model.time.unit ? ` ${state.model.time.unit}` : "";
   const entries = [
     peak && [say("peak_of", { name: shortName(column) }), say("peak_value", { value: shownOutcome(Number(peak.toPrecision(3))), time: `${shown(peak_time, 3)}${unit}` })],
     cases && [say(final ? "final_size" : "cases_so_far"), shownOutcome(Number(cases.toPrecision(3)))],
     herd_immunity && [isInterrupted() ? say("at_the_start", { name: say("herd_immunity") }) : say("herd_immunity"), `${shown(100 * herd_immunity, herd_immunity > 0.999 ? 6 : 3)}\u00a0%`],
     period && [say("cycle_period"), `${shown(period, 4)}${unit}`],
+    lyapunov && [say("lyapunov"), exponent(found)],
   ];
   fill(byId("highlights"), ...entries.filter(Boolean).map(([label, value]) => element("div", {}, element("dt", {}, `${label}: `), element("dd", {}, value))));
   delete byId("highlights").dataset.stale;

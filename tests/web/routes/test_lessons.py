@@ -61,7 +61,7 @@ def seen(ask, step, wanted):
         return np.abs(y - np.interp(t, *true)).max() / true[1].max(), 1e-4
     t, y = plotted(ask, run, step["view"])[wanted["output"]]
     features = {"final": (y[-1], 0), "max": (y.max(), 0), "time_of_max": (t[y.argmax()], t[1])}
-    return features[measure]
+    return (features | {"min": (y.min(), 2e-3 * y.min())})[measure]
 
 
 @pytest.mark.parametrize("name", lessons())
@@ -140,6 +140,9 @@ def test_every_catalogue_model_has_views_that_answer(client):
         for view in model["views"]:
             keys = {key: view[key] for key in ("measure", "output", "params") if key in view}
             route, keys = "/barrido", keys | {"vary": [x | {"count": 3} for x in view["vary"]]}
-            if view["mode"] == "bifurcation":
-                route, keys = "/bifurcacion", {"vary": view["vary"], "cycles": False}
+            if view["mode"] in ("bifurcation", "regions"):
+                route, keys = (
+                    "/bifurcacion",
+                    {"vary": view["vary"], "cycles": False, "curves": False},
+                )
             assert client.post(route, json={"model": name, **keys}).status_code == 200, view
