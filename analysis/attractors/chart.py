@@ -16,7 +16,7 @@ from solvers.long_run.surfaces import echelon
 def keeping_sign(dynamics: Dynamics, x: Array, params: Array | None = None) -> Mask:
     """The states that cannot fall below zero from `x`, at any of `params` [parameter, lane]."""
     lanes = dynamics.params[:, None] if params is None else params
-    return stay_nonnegative(dynamics.calculus.model, lanes, x[:, None])
+    return dynamics.counted | stay_nonnegative(dynamics.calculus.model, lanes, x[:, None])
 
 
 @dataclass(frozen=True, eq=False)

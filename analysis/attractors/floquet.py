@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.attractors import mesh as meshes
 from analysis.attractors.orbit import Orbit
-from analysis.core.spectrum import Complex
+from analysis.core.spectrum import Complex, pace_of
 from models.arithmetic import Array
 
 # A step's length in its quickest time scale: the aim, and beyond which it counts as stiff.
@@ -88,13 +88,6 @@ def _exponentials(matrices: Array) -> Array:
     return np.asarray(found)
 
 
-def _pace(jacobians: Array) -> Array:
-    """About the size of the largest eigenvalue, in any units."""
-    return np.nan_to_num(
-        np.sqrt(np.abs(jacobians * np.swapaxes(jacobians, -1, -2)).sum(axis=(-1, -2)))
-    )
-
-
 def _steps(jacobians: Array, lasts: Array) -> Array:
     """Each step's matrix, from `jacobians` [step·Gauss point, row, column], by collocation. That
     would hardly damp a stiff mode, so such a step is a product of exponentials instead."""
@@ -102,7 +95,7 @@ def _steps(jacobians: Array, lasts: Array) -> Array:
     slopes = jacobians.reshape(len(lasts), -1, k, k) * lasts[:, None, None, None]
     matrix = meshes.collocated(slopes, meshes.AT_GAUSS, meshes.SLOPE_AT_GAUSS)
     found = -np.linalg.solve(matrix[:, :, k:], matrix[:, :, :k])[:, -k:]
-    if (stiff := _pace(slopes).max(axis=1) > _STIFF).any():
+    if (stiff := pace_of(slopes).max(axis=1) > _STIFF).any():
         parts = (slopes[stiff] * meshes.GAUSS_WEIGHTS[:, None, None]).reshape(-1, k, k)
         factors = _exponentials(parts).reshape(-1, meshes.DEGREE, k, k).transpose(1, 0, 2, 3)
         found[stiff] = functools.reduce(np.matmul, factors[::-1])
@@ -136,7 +129,7 @@ def _mean_rates(orbit: Orbit) -> tuple[float, Array]:
 def _edges(orbit: Orbit, most: int) -> tuple[Array, bool]:
     middles = orbit.times(meshes.within(orbit.mesh, np.array([0.5])))
     slopes = orbit.chart.field(orbit.values[:, meshes.DEGREE // 2], orbit.params, middles)[1]
-    parts = _pace(slopes) * orbit.period * np.diff(orbit.mesh) / _LENGTH
+    parts = pace_of(slopes) * orbit.period * np.diff(orbit.mesh) / _LENGTH
     return meshes.divided(orbit.mesh, parts.clip(max=most)), bool(parts.max() > most)
 
 
@@ -144,7 +137,7 @@ def _motion(orbit: Orbit, edges: Array, starts: Array) -> Array:
     """The field gives its direction best, unless stiffness magnifies the error of the points."""
     rates, slopes = orbit.chart.field(starts, orbit.params, orbit.times(edges[:-1]))
     drawn = meshes.values_at(orbit.mesh, orbit.values, edges[:-1], slope=True)
-    stiff = _pace(slopes) * orbit.period * np.diff(edges) > _STIFF
+    stiff = pace_of(slopes) * orbit.period * np.diff(edges) > _STIFF
     return np.where(stiff[:, None], drawn, rates)
 
 

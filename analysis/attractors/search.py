@@ -22,6 +22,7 @@ from models.calculus import minus
 from models.expr import JUMPS, names_in, walk
 from models.model import Model
 from solvers.long_run.follower import Follower
+from solvers.long_run.march import GONE
 from solvers.runtime.deadline import Deadline
 
 MOST_STATES = 30  # with more, Newton's method on a whole orbit takes too long
@@ -150,6 +151,11 @@ class Search:
                 self.deadline.check()
                 if found := self._established(guess, gap, trail, within):
                     return found
+        gone = trail.logs.max(axis=0) < walker.peaks - GONE
+        # A season keeps the steps of such states short. The multipliers say if they stay gone.
+        fewer = self.forcing and (gone & (start != 0)).any()
+        if fewer and (found := self.from_start(np.where(gone, 0.0, trail.x[-1]), STAGES)):
+            return found
         self.restless = True
         return None
 

@@ -29,7 +29,7 @@ _FADED = 9.0  # e-folds under its peak, from which a state that keeps falling is
 _FALLING = 1e-3  # e-folds from one stretch to the next, which is more than sampling can explain
 _RECENT = 2500  # steps in which returns are sought
 _AWAY, _BACK = 0.3, 0.05  # of each swing: a run has left a point, and has come back to it
-_SAMPLING = 1e-3  # of each swing: returns that differ by less cannot be ranked
+_SAMPLING, _ROUNDED = 1e-3, 1e-9  # of each swing: closer returns, of a flow and a map, rank alike
 _STILL = 1e-4  # of a state's size: it does not swing
 _LAPS, _PUNCTUAL = 4, 0.02  # so many times a run must have come back, within this part of a lap
 _MOST_GUESSES = 3
@@ -171,7 +171,7 @@ def guesses(
     for laps in range(2, _LAPS + 1):  # chaos comes back too, but not again and again
         again = np.abs(np.subtract.outer(laps * lags, lags)) < _PUNCTUAL * lags[:, None]
         likely &= again.any(axis=1) | (laps * lags > times[-1] - times[0])
-    likely &= gaps <= 3 * gaps.min(initial=1, where=likely) + _SAMPLING * (not discrete)
+    likely &= gaps <= 3 * gaps.min(initial=1, where=likely) + (_ROUNDED if discrete else _SAMPLING)
     totals = chart.laws @ chart.own(u[-1])
     for lag, gap in zip(lags[likely][:_MOST_GUESSES], gaps[likely], strict=False):
         began = times[-1] - lag
@@ -179,7 +179,7 @@ def guesses(
         inner = inner[(np.diff(inner, prepend=0) > 3 * _BRACKET) & (inner < 1 - 3 * _BRACKET)]
         mesh = np.concatenate([[0], inner if forcing or discrete else inner[2::3], [1]])
         places = meshes.within(mesh, np.array([0, 1]) if discrete else meshes.NODES)
-        values = curve(began + lag * places) - places[..., None] * (u[-1] - curve(began))
+        values = curve(began + lag * places) + (1 - places[..., None]) * (u[-1] - curve(began))
         orbit = Orbit(chart, dynamics.params, totals, mesh, values, float(lag))
         if len(mesh) <= 3 * meshes.MOST_INTERVALS:
             yield replace(orbit, began=float(began)) if forcing else orbit, float(gap)

@@ -19,7 +19,7 @@ from analysis.equilibria.newton import Starts, newton
 
 _LOCATED = 1e-7  # of a step
 _ON_THE_CIRCLE = 1e-3  # a multiplier that ends farther off jumped over it, or is rounding
-_UPRIGHT = 1e-7  # of the tangent: the parameter stands still, as in a canard's explosion
+_UPRIGHT = 1e-5  # of the tangent: the parameter stands still, as in a canard's explosion
 _AT_A_SADDLE, _DWELLS = 0.02, 0.5  # so near it, in swings, for this share of the period
 _SOME = 0.05  # of the period: the stay at each saddle of a heteroclinic cycle
 _REPELS = -1e-3  # of the quickest rate: where a saddle and a node have just met, zero will do

@@ -14,6 +14,7 @@ from analysis.bifurcations.criticality import criticality
 from analysis.core.delays import delayed_dynamics
 from analysis.core.dynamics import Dynamics
 from analysis.core.series import Series, expand
+from analysis.core.spectrum import pace_of
 from analysis.equilibria.roots import find_roots
 from analysis.equilibria.stability import Equilibrium, classify
 from models.arithmetic import Array
@@ -227,10 +228,11 @@ def _kind(family: Family, node: Node, point: Equilibrium, turns: bool) -> str | 
     critical = point.eigenvalues[index] - dynamics.model.discrete
     jacobian, sizes = dynamics.reduced_jacobian(x)
     nearby = family.unscaled(node.y + 0.01 * node.tangent)
-    pace = max(sizes.max(), family.at(nearby[1]).reduced_jacobian(nearby[0])[1].max())
+    beside, its_sizes = family.at(nearby[1]).reduced_jacobian(nearby[0])
+    pace = max(sizes.max(), its_sizes.max())
     if not point.growth[index] < _JUST_BEGUN * pace:
         return None
-    if abs(critical.imag) > _TURNING * pace:
+    if abs(critical.imag) > _TURNING * pace_of(np.array([jacobian, beside])).max():
         return "neimark_sacker" if dynamics.model.discrete else "hopf"
     if dynamics.model.discrete and critical.real < -1:
         return "flip"

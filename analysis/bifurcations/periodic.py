@@ -49,7 +49,7 @@ _SHRUNK = 4e-3  # of its scale: a cycle so small, and shrinking, has reached its
 _REJOINS = 5e-3  # of the range and of the period: the birth that such a cycle has reached
 _VANISHED = 1e-8  # of its usual size: a species has left the cycle
 _FARTHEST = 1e6  # times it: the cycle has run away
-_CONVERGED, _NEARLY = 1e-8, 1e-4  # of the range, in an e-fold of the period: its limit is reached
+_CONVERGED, _NEARLY = 5e-8, 1e-4  # of the range, in an e-fold of the period: its limit is reached
 _ALIKE = 2e-3  # of the period and of each swing: a cycle lies on a branch
 _CHAOS_SHARE = 8  # a run along the diagram gets this part of the effort of a single analysis
 
@@ -361,7 +361,11 @@ class _Survey:
         return False
 
     def _at_saddles(self, walk: Walk, stride: Stride, points: list[Point], within: float) -> bool:
-        still = all(abs(x.at) < within * x.period for x in (stride.tangent, stride.onward))
+        start, end = stride.start, stride.end
+        longer = np.log(end.orbit.period / start.orbit.period)
+        still = abs(end.at - start.at) < within * walk.range * longer
+        # A branch that snakes can turn within a stride, and so seem not to have moved.
+        still &= all(abs(x.at) < _NEARLY * x.period for x in (stride.tangent, stride.onward))
         if self.discrete or not still:
             return False
         saddles = saddles_visited(self.family.at(stride.end.at), stride.end.orbit)

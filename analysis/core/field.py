@@ -23,7 +23,7 @@ from models.expr import Expr, names_in, quotient, symbol, total, walk
 from models.model import Model
 from models.structure.transfers import counters_of
 from solvers.codegen.run_source import Formulas
-from solvers.long_run.surfaces import drift_and_sizes
+from solvers.long_run.surfaces import drift_and_sizes, is_piecewise
 
 
 class Calculus:
@@ -64,7 +64,7 @@ class Calculus:
 
     @cached_property
     def linear(self) -> bool:
-        return not names_in(*self.jacobian) & set(self.model.states)
+        return not names_in(*self.jacobian) & {*self.model.states} and not is_piecewise(self.model)
 
     @cached_property
     def values(self) -> Formulas:

@@ -50,3 +50,10 @@ def eigenvalues(matrix: Array, sizes: Array) -> tuple[Complex, Array]:
     real, imaginary = (np.where(np.abs(x) <= bounds, 0.0, x) for x in (every.real, every.imag))
     order = np.lexsort((imaginary, real))
     return (real + 1j * imaginary)[order], bounds[order]
+
+
+def pace_of(jacobians: Array) -> Array:
+    """About the size of the largest eigenvalue, in any units."""
+    return np.nan_to_num(
+        np.sqrt(np.abs(jacobians * np.swapaxes(jacobians, -1, -2)).sum(axis=(-1, -2)))
+    )

@@ -34,6 +34,7 @@ _SURE = 3  # lanes that must reach every equilibrium before the search trusts th
 _FLAT_BEYOND = {"exp": 25, "cosh": 25, "tanh": 12, "erf": 5, "erfc": 5}
 _FAR_AWAY = 1e7  # times the largest number in the model
 _CANCELLING = 1e4  # as much, for states of opposite signs, whose sum has then lost its digits
+_FAR = 100.0  # as much, where the rounding of the terms outweighs the drift at the start
 _SINGULAR = 1e-7  # a scaled Jacobian's least singular value: the square root of rounding, and more
 _CREEPING = 1e-4  # of the start's size: how near fifty steps get to a multiple root at zero
 _ROUNDED = 1e-13  # of a state: a root that is outside its range by less is on the edge
@@ -170,6 +171,14 @@ def is_mirage(dynamics: Dynamics, x: Array, params: Array | None = None) -> Mask
     largest = max(dynamics.constants().max(), np.abs(params).max(initial=dynamics.size))
     opposed = (x.min(axis=0, initial=0) < 0) & (x.max(axis=0, initial=0) > 0)
     mirage = np.abs(x).max(axis=0, initial=0) > np.where(opposed, _CANCELLING, _FAR_AWAY) * largest
+    if (
+        far := np.abs(x).max(axis=0, initial=0) > _FAR * largest
+    ).any() and not dynamics.counted.all():
+        drift, sizes = dynamics.values(dynamics.start)
+        usual = max(np.abs(drift).max(), _SINGULAR * sizes.max())
+        mirage |= far & (
+            ROUNDING * dynamics.calculus.values(params, x)[len(x) :].max(axis=0) > usual
+        )
     values = dict(zip((*dynamics.model.params, *dynamics.model.states), (*params, *x), strict=True))
     for node in _saturating(dynamics.model):
         flat = np.abs(evaluate(node.args[0], values)) > _FLAT_BEYOND[node.op]

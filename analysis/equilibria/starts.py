@@ -92,6 +92,10 @@ def draw_starts(
     own = np.where(dynamics.start == 0, dynamics.size, np.abs(dynamics.start))[:, None]
     x = np.where(np.arange(lanes) % 4 == 1, own * 10.0 ** random.uniform(-1, 1, x.shape), x)
     x *= np.where(counted[:, None], 1.0, random.choice([-1.0, 1.0, 1.0], x.shape))
+    if not counted[dynamics.moving].all():  # where zero is no landmark, the start is the only one
+        near = ~guided & (np.arange(lanes) % 4 == 0)
+        spread = random.normal(size=x.shape) * 10.0 ** random.uniform(-3, 0, lanes)
+        x = np.where(near, dynamics.start[:, None] + own * spread, x)
     low, high = search_box(dynamics)
     boxed = np.isfinite(high - low)
     x[boxed] = random.uniform(low[boxed, None], high[boxed, None], (boxed.sum(), lanes))

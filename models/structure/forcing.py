@@ -98,8 +98,11 @@ def forcing_period(model: Model, params: Mapping[str, float]) -> float | None:
         own = _own_period(node, params)
         periods += [own] if own else []
         loose[node] = not own and (node.name == TIME or any(loose[arg] for arg in node.args))
-        if node.op == "add" and loose[node] and names_in(node) <= {*params, TIME}:
-            sawtooth = any(x.op in ("floor", "ceil") and _own_period(x, params) for x in walk(node))
+        timed = [x for x in node.args if node.op == "add" and loose[node] and TIME in names_in(x)]
+        if timed and names_in(*timed) <= {*params, TIME}:
+            sawtooth = any(
+                x.op in ("floor", "ceil") and _own_period(x, params) for x in walk(*timed)
+            )
             loose[node] = not sawtooth  # such as t − floor(t); the samples decide
     if len(periods) <= model.discrete or any(loose[equation] for equation in model.equations):
         return None

@@ -74,7 +74,8 @@ def test_a_maps_cycle_has_its_least_period(ask, r, period):
 def test_chaos_has_its_exponent_within_its_error(ask, source, exponent):
     found = brief(ask, source=source)
     chaos = found["attractor"]
-    assert chaos["kind"] == "chaos" and "chaos" in found["sentence"]
+    assert chaos["kind"] == "chaos"
+    assert "chaos" in found["sentence"]
     assert abs(chaos["lyapunov"] - exponent) <= 2 * chaos["error"] + 1e-9 < 0.05 * exponent
 
 
@@ -99,7 +100,8 @@ def test_what_is_neither_gets_no_name(ask, source):
 
 def test_a_family_of_neutral_cycles_is_no_attractor(ask):
     swing = brief(ask, source="init x=2, y=0\nx' = y\ny' = -sin(x)")
-    assert swing["attractor"] is None and "neutral" in swing["sentence"]
+    assert swing["attractor"] is None
+    assert "neutral" in swing["sentence"]
     assert swing["neutral_cycle"]["period"] == pytest.approx(4 * ellipk(math.sin(1) ** 2), rel=1e-8)
     prey = brief(ask, source="init x=3, y=1\nx' = x*(1 - y)\ny' = y*(x - 1)")["neutral_cycle"]
     assert prey["high"]["x"] == pytest.approx(3)
@@ -129,7 +131,8 @@ def test_a_seasonal_model_is_read_through_its_yearly_map(ask, a, word, years):
 
 def test_a_seasonal_infection_can_die_out(ask):
     found = brief(ask, model="measles_seasonal", params={"beta": 50})
-    assert found["attractor"] is None and "the infection dies out" in found["sentence"]
+    assert found["attractor"] is None
+    assert "the infection dies out" in found["sentence"]
 
 
 def test_a_season_that_jumps_is_followed_exactly(ask):

@@ -65,7 +65,8 @@ def test_cycles_with_no_hopf_point_are_found_from_runs(ask, seed):
     found = diagram(ask, form, -1, 0.9)
     assert points(form, found["cycle_points"]) == [("fold", -0.5), ("fold", 0.5)]
     (branch,) = found["periodic"]
-    assert branch["at"][0] == branch["at"][-1] and {*branch["stability"]} >= {"stable", "unstable"}
+    assert branch["at"][0] == branch["at"][-1]
+    assert {*branch["stability"]} >= {"stable", "unstable"}
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -121,7 +122,8 @@ def test_van_der_pol_has_a_cycle_all_the_way(ask):
     source = "par mu=1\ninit x=2, y=0\nx' = y\ny' = mu*(1 - x^2)*y - x"
     found = ask("/bifurcacion", source=source, vary=[span("mu", 0, 30)])
     assert [x["at"] for x in found["cycles"]] == pytest.approx([*range(1, 31)])
-    assert [x["criticality"] for x in found["points"]] == [None] and codes(found) == []
+    assert [x["criticality"] for x in found["points"]] == [None]
+    assert codes(found) == []
     (branch,) = found["periodic"]
     assert branch["period"][branch["at"].index(10)] == pytest.approx(19.0783696)
 
@@ -142,8 +144,9 @@ def test_a_cycle_that_an_absent_species_invades_is_not_stable(ask):
 def test_cycles_keep_a_total_that_the_parameter_sets(ask):
     reduced = "par N=1\ninit I=0.03, R=0.3\nI' = 200*(N - I - R)*I^2 - I\nR' = I - 0.02*R"
     whole = "par N=1\ninit S=N-0.33, I=0.03, R=0.3\nS -> I : 200*S*I^2\nI -> R : I\nR -> S : 0.02*R"
-    one, other = (ask("/bifurcacion", source=x, vary=[span("N", 1, 3)]) for x in (reduced, whole))
-    assert one["cycle_points"] and codes(other) == []
+    one, other = (ask("/bifurcacion", source=x, vary=[span("N", 2, 5)]) for x in (reduced, whole))
+    assert one["cycle_points"]
+    assert codes(other) == []
     for key in ("kind", "at"):
         assert [x[key] for x in other["cycle_points"]] == [
             pytest.approx(x[key]) for x in one["cycle_points"]
@@ -153,7 +156,8 @@ def test_cycles_keep_a_total_that_the_parameter_sets(ask):
 def test_chaos_is_not_drawn_as_a_stable_cycle(ask):
     source = "par c=5.7\ninit x=1, y=1, z=1\nx' = -y - z\ny' = x + 0.2*y\nz' = 0.2 + z*(x - c)"
     found = ask("/bifurcacion", source=source, vary=[span("c", 5.69, 5.71)])
-    assert found["cycles"] == [] and found["chaos"]
+    assert found["cycles"] == []
+    assert found["chaos"]
     assert all(0.04 < x["lyapunov"] < 0.1 for x in found["chaos"])
 
 

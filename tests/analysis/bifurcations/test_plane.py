@@ -40,7 +40,8 @@ def test_a_bogdanov_takens_point_in_any_coordinates(ask, seed):
     vary = [form.span("pa", -0.6, 0.5), form.span("pb", -1.2, 0.8)]
     found = ask("/bifurcacion", source=form.source, vary=vary, regions=False)
     (point,), curves = found["points"], {x["kind"]: x for x in found["curves"]}
-    assert point["kind"] == "bogdanov_takens" and codes(found) == []
+    assert point["kind"] == "bogdanov_takens"
+    assert codes(found) == []
     assert point["at"] == pytest.approx([form.origin] * 2, abs=1e-6 * form.unit)
     (a, b), (c, d) = (
         (np.array(curves[x]["at"]).T - form.origin) / form.unit for x in ("fold", "hopf")
@@ -62,7 +63,8 @@ def test_a_cusp_and_a_crossing_in_any_coordinates(ask, seed):
     (curve,) = found["curves"]
     a, b = (np.array(curve["at"]).T - form.origin) / form.unit
     assert (curve["kind"], found["points"], codes(found)) == ("transcritical", [], [])
-    assert a == pytest.approx(b**2, abs=1e-7) and np.ptp(b) == pytest.approx(2)
+    assert a == pytest.approx(b**2, abs=1e-7)
+    assert np.ptp(b) == pytest.approx(2)
 
 
 def test_enrichment_has_three_regions_with_exact_borders(ask):

@@ -66,7 +66,7 @@ def test_a_few_cases_among_very_many(analysis, ask, beta, size):
 
 def test_a_cycle_through_deep_troughs_is_bounded(analysis):
     answer = analysis("init x=1,y=1; x'=x*(1-x/50)-x*y/(1+x); y'=0.5*x*y/(1+x)-0.3*y")
-    assert answer["sentence"] == "No equilibrium is stable, and the solution does not settle."
+    assert answer["sentence"].startswith("It does not settle: it tends to a limit cycle")
 
 
 def test_a_harvest_brings_a_collapse_at_a_finite_time(analysis):
