@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.attractors.search import MOST_STATES, has_jumps
+from analysis.attractors.search import MOST_STATES
 from analysis.attractors.trail import Walker
 from analysis.core.dynamics import Dynamics
 from analysis.equilibria.starts import reachable
@@ -71,7 +71,7 @@ def find_chaos(
 ) -> Chaos | None:
     """None unless the run stays bounded, and the difference grows steadily all through it."""
     n = dynamics.count
-    if n > MOST_STATES or has_jumps(dynamics.model):
+    if n > MOST_STATES:
         return None
     model, both = (
         _with_difference(dynamics.calculus.model),

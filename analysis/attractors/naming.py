@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from analysis.attractors.chaos import find_chaos
 from analysis.attractors.repetition import repetition_of
-from analysis.attractors.search import STAGES, LimitCycle, Search
+from analysis.attractors.search import STAGES, LimitCycle, Search, has_jumps
 from analysis.core.dynamics import Dynamics
 from analysis.core.spectrum import Complex
 from analysis.equilibria.stability import Equilibrium
@@ -63,6 +63,8 @@ def find_attractor(
     forcing = None if model.autonomous else forcing_period(model, dynamics.setting.params)
     if not model.autonomous and forcing is None:
         return None
+    if has_jumps(model):
+        return repeating(dynamics.setting) if restless else None
     search = Search(dynamics, deadline, forcing, equilibria)
     try:
         found = search.from_start(dynamics.start, STAGES[:-1])
@@ -81,7 +83,7 @@ def find_attractor(
 
 
 def repeating(setting: Setting) -> Attractor | None:
-    """For a model with delays or events."""
+    """For a model with delays, events, or jumps that depend on its states."""
     try:
         found = repetition_of(setting)
     except Refusal:

@@ -1,4 +1,4 @@
-"""The cycle of a model with delays or events, which only its own runs can show."""
+"""The cycle of a model with delays, events or jumps, which only its own runs can show."""
 
 from __future__ import annotations
 

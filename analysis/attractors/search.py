@@ -132,13 +132,20 @@ class Search:
         self.centres = [x for x in centres if x.eigenvalues.imag[x.growth == 0].any()]
         self.restless = False  # whether the last run was still moving when it was given up
 
-    def _walker(self, start: Array) -> Walker:
+    def _walker(self, start: Array, tolerance: float = _TOLERANCE) -> Walker:
         model = self.dynamics.calculus.model
-        return Walker(self.dynamics, model, start, _TOLERANCE, self.forcing, self.deadline)
+        return Walker(self.dynamics, model, start, tolerance, self.forcing, self.deadline)
 
     def from_start(self, start: Array, stages: Sequence[int] = STAGES) -> LimitCycle | None:
         """It attracts among the states that the run can reach; others might still invade it."""
-        walker, discrete = self._walker(start), self.dynamics.model.discrete
+        if has_jumps(self.dynamics.model):
+            self.restless = True
+            return None
+        # Nothing draws a run back to a neutral cycle, so there its errors add up.
+        walker, discrete = (
+            self._walker(start, _TOLERANCE / (100 if self.centres else 1)),
+            self.dynamics.model.discrete,
+        )
         within = reachable(self.dynamics, start[:, None] != 0)[:, 0] | bool(self.forcing)
         self.restless = False
         for steps in stages:
@@ -165,7 +172,7 @@ class Search:
         chart = guess.chart
         if not (self.forcing or guess.moves.any()):
             return None
-        solvable = len(chart.logs) <= MOST_STATES and not has_jumps(chart.dynamics.model)
+        solvable = len(chart.logs) <= MOST_STATES
         near = corrected(guess) if solvable else None
         if near and _repels(near[0]):  # as most do that chaos suggests, so they get no finer mesh
             return None

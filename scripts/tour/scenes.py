@@ -80,6 +80,11 @@ def _cycles(user: Visitor) -> Iterator[str]:
             yield f"{model} {preset} {name}"
     user.press("#pane-explore .toolbar > .btn-link:last-child")
     yield "regions"
+    user.press("#tab-table")
+    user.choose("competition")
+    user.page.select_option("#preset", index=user.page.locator("#preset option").count() - 1)
+    user.press("#tab-phase")
+    yield "basins"
 
 
 def views(user: Visitor, short: bool) -> Iterator[str]:

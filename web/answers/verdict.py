@@ -169,7 +169,9 @@ def _attracted(
 ) -> str:
     dynamics = report.dynamics
     model, infected = dynamics.model, np.isin(dynamics.model.states, dynamics.model.infected)
-    unit = entry.quantity(TIME).unit.get(lang, "")
+    clock = entry.quantity(TIME)
+    unit = clock.unit.get(lang, "")
+    unit *= unit.lower() != clock.label.get(lang, "").lower()  # “time” is no unit to a reader
 
     def lasting(time: float) -> str:
         return " ".join(
@@ -197,8 +199,8 @@ def _attracted(
         key = (
             "neutral"
             if found.kind == "neutral"
-            else "map_cycle"
-            if model.discrete
+            else "repeats"
+            if model.discrete or found.cycle is None
             else "limit_cycle"
         )
         words = _say(key, lang, period=lasting(found.period or 0))

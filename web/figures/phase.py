@@ -136,7 +136,8 @@ class Portrait:
             assert basins is not None
             colour, place = PALETTE[_WASHES[index]], x[self.window.axes, 0]
             at = "; ".join(format_number(value, self.language, 3) for value in place)
-            key = "basin_of_point" if x.shape[1] == 1 else "basin_of_cycle"
+            lone = sum(one.shape[1] > 1 for one in attractors) == 1
+            key = "basin_of_" + ("point" if x.shape[1] == 1 else "the_cycle" if lone else "cycle")
             name = say("labels", key, self.language, at=at)
             yield {
                 "type": "heatmap",

@@ -34,3 +34,9 @@ export const choicesOf = (quantities) => quantities.map(({ name }) => ({ id: nam
 
 /** @param {Record<string, number | null>} values a counter has none, and is left out */
 export const listed = (values) => Object.entries(values).filter(([, value]) => value !== null).map(([name, value]) => `${shortName(name)} = ${shown(value)}`).join("; ");
+
+/** The unit of time, to follow a number. “Time” itself is none. */
+export function timeUnit() {
+  const { unit, label } = state.model.time;
+  return unit && unit.toLowerCase() !== label.toLowerCase() ? ` ${unit}` : "";
+}

@@ -16,7 +16,7 @@ import { rangeControls } from "./settings.js";
 
 /** @import { Mode, Range, Settings } from "./settings.js" */
 
-const MOST_LISTED = 6; // points, beside the figure; the export has them all
+const MOST_LISTED = 3; // points of one kind, beside the figure; the export has them all
 const STROKES = {
   stable: { color: palette.blue, width: 3.5 },
   unstable: { color: palette.red, dash: "dash", width: 2.5 },
@@ -79,6 +79,19 @@ function diagramTable({ branches, points: special, orbits }, name) {
   return { name: `bifurcation-${name}`, columns: [say("branch"), name, ...states, say("stability"), say("feasible")], rows };
 }
 
+/**
+ * @param {any} diagram
+ * @param {string} name
+ */
+function pointList(diagram, name) {
+  const every = [...diagram.points, ...cyclePoints(diagram)].sort((a, b) => a.at - b.at);
+  const kinds = [...new Set(every.map(pointName))].map((kind) => {
+    const values = [...new Set(every.filter((point) => pointName(point) === kind).map(({ at }) => shown(at, 7)))];
+    return `${kind}: ${shortName(name)} = ${values.slice(0, MOST_LISTED).join("; ")}${values.length > MOST_LISTED ? "; …" : ""}`;
+  });
+  return kinds.join(" · ");
+}
+
 /** @returns {Mode} */
 export function bifurcationMode() {
   const chart = chartPlace("bifurcation", "medium");
@@ -105,9 +118,7 @@ export function bifurcationMode() {
       let diagram = await ask(false);
       work.progress(0.5);
       if (diagram.may_cycle) diagram = await ask(true);
-      const found = [...new Set([...diagram.points, ...cyclePoints(diagram)].sort((a, b) => a.at - b.at).map((point) => `${pointName(point)}: ${shortName(range.name)} = ${shown(point.at, 7)}`))];
-      const more = found.length > MOST_LISTED ? [say("more_points", { count: found.length - MOST_LISTED })] : [];
-      const list = element("strong", { class: "found" }, [...found.slice(0, MOST_LISTED), ...more].join(" · ") || say("no_bifurcation"));
+      const list = element("strong", { class: "found" }, pointList(diagram, range.name) || say("no_bifurcation"));
       const states = state.model.states.map(({ name }) => name);
       const cycles = diagram.periodic.length > 0 && { table_cycles: () => cycleTable(diagram, range.name, states) };
       report(diagram.warnings, saveMenu(run, { mode_bifurcation: () => diagramTable(diagram, range.name), ...cycles }), list);

@@ -77,7 +77,7 @@ function table({ names, curves, points: corners, regions }, what) {
 
 /** @returns {Mode} */
 export function regionsMode() {
-  const chart = chartPlace("regions", "tall");
+  const chart = chartPlace("regions", "medium");
   /** @type {Range[]} */
   let vary = [];
   onPlaneClick(chart, (x, y) => moveTo({ ...clicked(vary[0], x), ...clicked(vary[1], y) }));

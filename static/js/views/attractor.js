@@ -3,6 +3,7 @@
 import { say } from "../core/boot.js";
 import { element, hint, section } from "../core/dom.js";
 import { shown, typeset } from "../core/maths.js";
+import { timeUnit } from "../core/names.js";
 import { state } from "../core/store.js";
 
 /** Each conjugate pair once. @param {[number, number][]} values */
@@ -22,12 +23,12 @@ export function attractorCard({ attractor, neutral_cycle: neutral, coordinates }
   const found = attractor ?? neutral;
   if (!found) return null;
   const { kind, period, multipliers, low, high } = found;
-  const { states, time } = state.model;
+  const { states } = state.model;
   const digits = kind === "chaos" || !multipliers ? 4 : 6;
   const amounts = states
     .filter(({ name }) => high[name] !== null)
     .map(({ name, latex }) => element("span", {}, typeset(latex), `: ${say("from_to", { low: shown(low[name], digits), high: shown(high[name], digits) })}`));
-  const figure = kind === "chaos" ? `${say("lyapunov")}: ${exponent(found)}` : `${say("cycle_period")}: ${shown(period, digits + 1)} ${time.unit ?? ""}`;
+  const figure = kind === "chaos" ? `${say("lyapunov")}: ${exponent(found)}` : `${say("cycle_period")}: ${shown(period, digits + 1)}${timeUnit()}`;
   const card = element(
     "article",
     { class: "equilibrium reached", id: "attractor" },
@@ -35,7 +36,7 @@ export function attractorCard({ attractor, neutral_cycle: neutral, coordinates }
     element("p", { class: "amounts" }, ...amounts),
     coordinates === "shares" && hint(say("in_shares", { title: say("extremes") })),
     multipliers?.length > 0 && hint(`${say("multipliers")}: ${complexList(multipliers)}. ${say("multipliers_hint")}`),
-    hint(say(`attractor_${kind}_hint`)),
+    (kind !== "cycle" || multipliers) && hint(say(`attractor_${kind}_hint`)),
   );
   return section(say("in_the_long_run"), card);
 }

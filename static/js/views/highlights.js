@@ -5,7 +5,7 @@ import { say } from "../core/boot.js";
 import { byId, element, fill } from "../core/dom.js";
 import { latest } from "../core/latest.js";
 import { shown, shownOutcome } from "../core/maths.js";
-import { shortName } from "../core/names.js";
+import { shortName, timeUnit } from "../core/names.js";
 import { isMoving } from "../core/pace.js";
 import { isInterrupted, on, runRequest, state } from "../core/store.js";
 import { exponent } from "./attractor.js";
@@ -15,7 +15,7 @@ const [MOST_TRIES, PATIENCE] = [10, 3000]; // for a server too busy to give them
 /** @param {any} found */
 function highlight(found) {
   const { column, peak, peak_time, cases, final, herd_immunity, period, lyapunov } = found ?? {};
-  const unit = state.model.time.unit ? ` ${state.model.time.unit}` : "";
+  const unit = timeUnit();
   const entries = [
     peak && [say("peak_of", { name: shortName(column) }), say("peak_value", { value: shownOutcome(Number(peak.toPrecision(3))), time: `${shown(peak_time, 3)}${unit}` })],
     cases && [say(final ? "final_size" : "cases_so_far"), shownOutcome(Number(cases.toPrecision(3)))],

@@ -156,8 +156,14 @@ def test_the_period_of_a_forcing(rate, period):
     assert forcing_period(model, model.params) == (period and pytest.approx(period))
 
 
-def test_a_field_that_jumps_has_its_cycle_from_runs(ask):
-    found = brief(ask, source="init x=0, y=1\nx' = y\ny' = -x - 0.2*y + sign(y)")["attractor"]
-    turn = math.sqrt(0.99)
-    assert found["period"] == pytest.approx(2 * math.pi / turn, rel=1e-6)
-    assert found["high"]["x"] == pytest.approx(1 / math.tanh(0.05 * math.pi / turn), rel=1e-5)
+def test_a_field_that_jumps_is_not_taken_for_linear(ask):
+    found = brief(ask, source="init x=0, y=1\nx' = y\ny' = -x - 0.2*y + sign(y)")
+    assert found["outcome"] == "unsettled"
+
+
+def test_a_delay_has_its_cycle_from_a_long_run(ask):
+    # At r·tau just over π/2, Hutchinson's period is four delays and a little.
+    source = "init x=0.5\nx' = 1.7*x*(1 - delay(x, 1))\n@ total=60"
+    found = brief(ask, source=source)["attractor"]
+    assert found["period"] == pytest.approx(4.09, abs=0.01)
+    assert found["multipliers"] is None

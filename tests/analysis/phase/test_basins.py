@@ -7,8 +7,8 @@ import pytest
 def test_an_unstable_cycle_is_dashed_and_parts_two_basins(ask):
     source = "init x=0.1, y=0\ns = x^2 + y^2\ng = (s - 0.25)*(1 - s)\nx' = g*x - y\ny' = g*y + x"
     traces = ask("/fase", source=source)["figure"]["data"]
-    cycles = {x["name"]: x for x in traces if x["name"].endswith("stable cycle")}
-    for name, radius, dash in (("stable cycle", 1, "solid"), ("unstable cycle", 0.5, "dash")):
+    cycles = {x["name"]: x for x in traces if x["name"].endswith("table cycle")}
+    for name, radius, dash in (("Stable cycle", 1, "solid"), ("Unstable cycle", 0.5, "dash")):
         path = np.array([cycles[name][axis][:-1] for axis in "xy"])
         assert np.hypot(*path) == pytest.approx(radius, abs=1e-6)
         assert cycles[name]["line"]["dash"] == dash
@@ -21,5 +21,5 @@ def test_an_unstable_cycle_is_dashed_and_parts_two_basins(ask):
 
 def test_one_attractor_has_no_shading(ask):
     traces = ask("/fase", model="rosenzweig_macarthur", preset="enriched")["figure"]["data"]
-    assert "stable cycle" in [x["name"] for x in traces]
+    assert "Stable cycle" in [x["name"] for x in traces]
     assert "heatmap" not in [x["type"] for x in traces]
