@@ -10,6 +10,8 @@ from pathlib import Path
 
 from flask import Flask, Response
 
+from solvers.runtime.worker import PACKAGE
+from solvers.stepping.lsoda import silence_lsoda
 from web.requests.compression import compressed
 from web.requests.exchange import MAX_BODY_BYTES, install_error_handlers
 from web.serving.workload import Turns
@@ -46,6 +48,7 @@ def create_app(overrides: Mapping[str, object] | None = None) -> Flask:
     # Windows takes types from its registry, which often calls modules text/plain.
     mimetypes.add_type("text/javascript", ".js")
     mimetypes.add_type("text/css", ".css")
+    silence_lsoda()
     app = Flask(__name__, root_path=str(Path(__file__).resolve().parent))
     app.config.update(
         MAX_CONTENT_LENGTH=MAX_BODY_BYTES, MAX_FORM_MEMORY_SIZE=MAX_BODY_BYTES, **(overrides or {})
@@ -56,7 +59,7 @@ def create_app(overrides: Mapping[str, object] | None = None) -> Flask:
     app.after_request(compressed)
     Turns(app)
     for feature in FEATURES:
-        app.register_blueprint(importlib.import_module(f"web.routes.{feature}").blueprint)
+        app.register_blueprint(importlib.import_module(f"{PACKAGE}web.routes.{feature}").blueprint)
     return app
 
 
@@ -71,6 +74,7 @@ def create_class_app() -> Flask:
 def main() -> int:
     from web.terminal.commands import run_command_line
 
+    silence_lsoda()
     return run_command_line(create_app, sys.argv[1:])
 
 

@@ -1,7 +1,7 @@
 import js from "@eslint/js";
 import globals from "globals";
 
-const libraries = { $: "readonly", Plotly: "readonly", DataTable: "readonly", katex: "readonly", bootstrap: "readonly", dagre: "readonly" };
+const libraries = { $: "readonly", Plotly: "readonly", DataTable: "readonly", katex: "readonly", bootstrap: "readonly", dagre: "readonly", fflate: "readonly", KERNELS: "readonly" };
 const markup = ["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) => ({
   property,
   message: "Build elements with core/dom.js, so that users' text stays text.",

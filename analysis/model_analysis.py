@@ -106,6 +106,11 @@ def _named(
     attractor = find_attractor(dynamics, equilibria, fate.ending != Ending.UNDECIDED, deadline)
     if attractor is not None and fate.ending == Ending.UNDECIDED:
         fate = replace(fate, ending=Ending.CYCLES)
+    # Round a centre of unknown stability, extremes that seem to repeat may be creeping in.
+    if attractor is None and any(
+        x.kind == "centre" and x.stability == "undecided" for x in equilibria
+    ):
+        fate = replace(fate, ending=Ending.UNDECIDED)
     return fate, attractor
 
 

@@ -10,8 +10,9 @@ from scipy.integrate import solve_ivp
 from benchmarks.client import Client
 from benchmarks.timing import Row, medians
 from models.arithmetic import Array
-from models.catalog import catalog
 from scripts.serving import serving
+from web.requests.runs import equations_of, make_run
+from web.requests.schemas import RunRequest
 
 _MODEL, _LOW, _HIGH = "rosenzweig_macarthur", 10, 250
 _STRETCH, _MOST_STRETCHES = 200, 25  # of time; a run goes on until two stretches agree
@@ -37,7 +38,7 @@ def _extent(values: dict[str, float], start: Array) -> tuple[Array, Array]:
 
 
 def measure() -> Iterator[Row]:
-    values = dict(catalog()[_MODEL].model.params)
+    values = dict(equations_of(make_run(RunRequest(model=_MODEL))).params)
     body = {"model": _MODEL, "vary": [{"name": "K", "from": _LOW, "to": _HIGH}]}
 
     def theirs() -> list[tuple[Array, Array]]:

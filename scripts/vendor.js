@@ -13,6 +13,7 @@ const FILES = {
   "datatables.net-bs5": ["js/dataTables.bootstrap5.min.js", "css/dataTables.bootstrap5.min.css"],
   "datatables.net-buttons": ["js/dataTables.buttons.min.js"],
   "datatables.net-buttons-bs5": ["js/buttons.bootstrap5.min.js", "css/buttons.bootstrap5.min.css"],
+  fflate: ["umd/index.js"],
   jquery: ["dist/jquery.min.js"],
   "jquery-ui": ["themes/base/slider.css"],
   katex: ["dist/katex.min.js", "dist/katex.min.css"],

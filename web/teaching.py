@@ -6,7 +6,6 @@ import functools
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -20,14 +19,13 @@ from solvers.runtime.deadline import Deadline
 from solvers.tableaux import TABLEAUX
 from web.figures import style
 from web.lesson_format import Measure, Points
+from web.requests.encoding import Json as Json
 from web.requests.fit_request import FitRequest, observations
 from web.requests.runs import Run, equations_of, make_run
 from web.requests.schemas import RunRequest, validated
 from web.wording import format_number, say
 
 FOLDER = Path(__file__).with_name("lessons")
-
-Json = dict[str, Any]
 
 
 @functools.cache

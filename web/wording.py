@@ -5,7 +5,9 @@ from __future__ import annotations
 import difflib
 import functools
 import json
+import locale
 import math
+import os
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -19,6 +21,7 @@ _MILD = frozenset(
     {"lsoda", "extrapolation", "line_ignored", "case_fallback", "set_key_ignored"}
     | {"searched_box", "r0_frozen", "lanes_stiff", "reducible", "leaps", "late_leaps", "rates_held"}
     | {"after_events", "rk4_instead", "no_cycles_with_delays", "sbml_renamed", "doublings_left"}
+    | {"live_heavy"}
     | {"identifier_left_out", "post_breeding", "pre_breeding", "first_interval_left_out"}
 )
 _LONGEST_QUOTE = 60
@@ -95,3 +98,9 @@ def warnings_json(notices: Iterable[Notice], language: str) -> list[dict[str, ob
         }
         for notice in notices
     ]
+
+
+def terminal_language() -> str:
+    names = (os.environ.get(name) for name in ("LC_ALL", "LC_MESSAGES", "LANG"))
+    chosen = next(filter(None, names), None) or locale.getlocale()[0] or ""
+    return "es" if chosen.lower().startswith(("es", "spanish")) else "en"

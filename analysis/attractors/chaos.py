@@ -12,11 +12,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.attractors.search import MOST_STATES
-from analysis.attractors.trail import Walker
+from analysis.attractors.trail import Walker, is_drifting
 from analysis.core.dynamics import Dynamics
-from analysis.equilibria.starts import reachable
-from models.arithmetic import Array
-from models.calculus import ZERO, jacobian_of, product, summed
+from models.arithmetic import Array, Mask
+from models.calculus import ZERO, derivatives, jacobian_of, product, summed
 from models.expr import symbol
 from models.model import Model
 from solvers.runtime.deadline import Deadline
@@ -42,21 +41,25 @@ class Chaos:
 
 @functools.lru_cache(maxsize=16)
 def _with_difference(model: Model) -> Model:
-    n, jacobian = len(model.states), jacobian_of(model)
-    names = [f"#{index}" for index in range(n)]  # no text can spell them
-    rates = []
-    for row, name in enumerate(names):
-        pairs = zip(jacobian[row * n : (row + 1) * n], map(symbol, names), strict=True)
-        terms = [product(*pair) for pair in pairs if pair[0] is not ZERO]
-        rates.append(summed(*terms, *[symbol(name)] * model.discrete))
+    names = [f"#{index}" for index in range(len(model.states))]  # no text can spell them
+    jacobian_of(model)  # refuses a model that is too large
+    # Of the equations themselves: a map's drift would lose a slope of 1e-20 beside its own −1.
+    rates = [
+        summed(
+            *(
+                product(slope, symbol(name))
+                for slope, name in zip(row, names, strict=True)
+                if slope is not ZERO
+            )
+        )
+        for row in zip(*(derivatives(model.equations, x) for x in model.states), strict=True)
+    ]
     initial = {**model.initial, **dict.fromkeys(names, 0.0)}
     return replace(model, initial=initial, equations=(*model.equations, *rates))
 
 
-def _difference(dynamics: Dynamics, start: Array) -> Array:
-    """One that keeps the totals, and brings in no state that the run cannot reach."""
-    within = reachable(dynamics, start[:, None] != 0)[:, 0] | (not dynamics.model.autonomous)
-    within &= dynamics.moving
+def _difference(dynamics: Dynamics, start: Array, within: Mask) -> Array:
+    """One that keeps the totals, and brings in no state that the run never has."""
     sizes = np.where(start == 0, dynamics.scale(start), np.abs(start)) * within
     move, laws = np.sqrt(np.arange(len(start)) + 2.0), dynamics.laws * sizes
     return sizes * (move - np.linalg.pinv(laws) @ laws @ move if len(laws) else move)
@@ -73,10 +76,10 @@ def find_chaos(
     n = dynamics.count
     if n > MOST_STATES:
         return None
-    model, both = (
-        _with_difference(dynamics.calculus.model),
-        np.append(start, _difference(dynamics, start)),
-    )
+    own = dynamics.calculus.model
+    had = Walker(dynamics, own, start, _TOLERANCE, forcing, deadline).more(_MOST_STEPS // 10).logs
+    within = np.isfinite(had).any(axis=0) & dynamics.moving
+    model, both = _with_difference(own), np.append(start, _difference(dynamics, start, within))
     walker = Walker(dynamics, model, both, _TOLERANCE, forcing, deadline)
     steps = int(np.clip(operations / walker.follower.cost / _BATCHES, _BATCHES, _MOST_STEPS))
     marks, lows, highs = [], [], []
@@ -99,6 +102,7 @@ def find_chaos(
     quarters = [4 * x.reshape(4, -1).sum(axis=1) / x.sum() for x in (lasts, gains)]
     reach = np.maximum(np.abs(lows), np.abs(highs)).max(axis=1)
     bounded = reach[-_BATCHES // 4 :].max() <= _EVEN**3 * reach[: _BATCHES // 2].max()
+    bounded &= not is_drifting(np.log(np.maximum(np.abs(lows), np.abs(highs)))[:, within])
     steady = (np.array(quarters) > 1 / _EVEN).all() and gains[-_DROPPED:].sum() > 0
     if exponent > _SURE * error and gains.sum() > _LEAST_GROWTH and steady and bounded:
         return Chaos(float(exponent), float(error), np.min(lows, axis=0), np.max(highs, axis=0))

@@ -68,7 +68,8 @@ def find_attractor(
     search = Search(dynamics, deadline, forcing, equilibria)
     try:
         found = search.from_start(dynamics.start, STAGES[:-1])
-        if found is None and search.restless:
+        if found is None and search.ending not in ("rests", "escapes"):
+            restless &= search.ending != "repeats"
             if restless and (chaos := find_chaos(dynamics, dynamics.start, forcing, deadline)):
                 exponent, error = chaos.lyapunov, chaos.error
                 return Attractor(

@@ -13,16 +13,17 @@ from analysis.attractors.chart import keeping_sign
 from analysis.attractors.collocation import corrected, refined
 from analysis.attractors.floquet import MARGINAL, ROUGH, Multipliers, multipliers_of
 from analysis.attractors.orbit import Orbit
-from analysis.attractors.trail import Trail, Walker, chart_for, distances, guesses
+from analysis.attractors.trail import Trail, Walker, chart_for, distances, guesses, is_drifting
 from analysis.core.dynamics import Dynamics
 from analysis.equilibria.stability import Equilibrium
-from analysis.equilibria.starts import beside, reachable
+from analysis.equilibria.starts import beside
 from models.arithmetic import Array, Mask
 from models.calculus import minus
 from models.expr import JUMPS, names_in, walk
 from models.model import Model
 from solvers.long_run.follower import Follower
 from solvers.long_run.march import GONE
+from solvers.long_run.wide import LOG_OF_ZERO
 from solvers.runtime.deadline import Deadline
 
 MOST_STATES = 30  # with more, Newton's method on a whole orbit takes too long
@@ -130,40 +131,44 @@ class Search:
     ) -> None:
         self.dynamics, self.deadline, self.forcing, self.signs = dynamics, deadline, forcing, signs
         self.centres = [x for x in centres if x.eigenvalues.imag[x.growth == 0].any()]
-        self.restless = False  # whether the last run was still moving when it was given up
+        # Of the last run, if it gave no cycle: `rests`, `escapes`, `repeats` with no attractor
+        # established, `drifts` ever higher or deeper, or is `restless`.
+        self.ending = "rests"
 
     def _walker(self, start: Array, tolerance: float = _TOLERANCE) -> Walker:
         model = self.dynamics.calculus.model
         return Walker(self.dynamics, model, start, tolerance, self.forcing, self.deadline)
 
-    def from_start(self, start: Array, stages: Sequence[int] = STAGES) -> LimitCycle | None:
-        """It attracts among the states that the run can reach; others might still invade it."""
+    def from_start(
+        self, start: Array, stages: Sequence[int] = STAGES, lost: Mask | None = None
+    ) -> LimitCycle | None:
+        """It attracts among the states that the run has had, or has `lost` already; others might
+        still invade it."""
+        self.ending = "restless"
         if has_jumps(self.dynamics.model):
-            self.restless = True
             return None
         # Nothing draws a run back to a neutral cycle, so there its errors add up.
-        walker, discrete = (
-            self._walker(start, _TOLERANCE / (100 if self.centres else 1)),
-            self.dynamics.model.discrete,
-        )
-        within = reachable(self.dynamics, start[:, None] != 0)[:, 0] | bool(self.forcing)
-        self.restless = False
+        walker = self._walker(start, _TOLERANCE / (100 if self.centres else 1))
+        most, closest = _MOST_GENERATIONS if self.dynamics.model.discrete else _MOST_TURNS, np.inf
         for steps in stages:
             trail = walker.more(min(steps, int(_OPERATIONS / walker.follower.cost)))
             if not walker.going or len(trail.times) < _MOST_TURNS:
+                self.ending = "escapes" if walker.escaped else "rests"
                 return None
+            within = (walker.peaks > LOG_OF_ZERO) | (lost is not None and lost)
             chart = chart_for(self.dynamics, trail, walker.peaks, self.signs)
-            most = _MOST_GENERATIONS if discrete else _MOST_TURNS
             for guess, gap in guesses(chart, trail, self.forcing, most):
                 self.deadline.check()
+                closest = min(closest, gap)
                 if found := self._established(guess, gap, trail, within):
                     return found
-        gone = trail.logs.max(axis=0) < walker.peaks - GONE
+        gone = (trail.logs.max(axis=0) < walker.peaks - GONE) & (start != 0)
         # A season keeps the steps of such states short. The multipliers say if they stay gone.
-        fewer = self.forcing and (gone & (start != 0)).any()
-        if fewer and (found := self.from_start(np.where(gone, 0.0, trail.x[-1]), STAGES)):
+        fewer = np.where(gone, 0.0, trail.x[-1])
+        if self.forcing and gone.any() and (found := self.from_start(fewer, STAGES, within)):
             return found
-        self.restless = True
+        drifts = is_drifting(trail.logs[:, chart.present])
+        self.ending = "repeats" if closest < _EXACTLY_CLOSED else "drifts" if drifts else "restless"
         return None
 
     def _established(
@@ -285,7 +290,7 @@ def find_cycles(
             continue
         if forwards:
             cycle = search.from_start(start, stages if restless is None else stages[:2])
-            restless = start if search.restless and restless is None else restless
+            restless = start if search.ending == "restless" and restless is None else restless
         else:
             cycle = _repeller(dynamics, start, stages, deadline)
         if cycle and not cycle.neutral and not any(is_same(x.orbit, cycle.orbit) for x in found):

@@ -27,6 +27,7 @@ _MAP_AT_REST = 1e-14  # in a generation: chaos comes by an unstable fixed point,
 _ESCAPED = 100.0  # e-folds beyond the start
 _FADED = 9.0  # e-folds under its peak, from which a state that keeps falling is on its way out
 _FALLING = 1e-3  # e-folds from one stretch to the next, which is more than sampling can explain
+_PARTS = 8  # chaos sets a record in each of so many only once in 40,000 runs
 _RECENT = 2500  # steps in which returns are sought
 _AWAY, _BACK = 0.3, 0.05  # of each swing: a run has left a point, and has come back to it
 _SAMPLING, _ROUNDED = 1e-3, 1e-9  # of each swing: closer returns, of a flow and a map, rank alike
@@ -87,6 +88,10 @@ class Walker:
         return self.follower.status[0] in (memory.GOING, memory.ARRIVED)
 
     @property
+    def escaped(self) -> bool:
+        return bool(self.follower.status[0] == memory.ESCAPED)
+
+    @property
     def peaks(self) -> Array:
         """Their logarithms."""
         return self.follower.row(memory.PEAK)[:, 0]
@@ -100,6 +105,14 @@ class Walker:
         times, mantissas, exponents = self.follower.trail(steps, stops, self._held)
         half = np.exp(exponents / 2)
         return Trail(times, mantissas * half * half, np.log(np.abs(mantissas)) + exponents)
+
+
+def is_drifting(logs: Array) -> bool:
+    """Whether some state's peaks are higher, or its troughs deeper, in every part of a stretch
+    than in the one before. `logs` is [step, state]."""
+    parts = np.array_split(logs, _PARTS)
+    reach = np.array([np.append(part.max(axis=0), -part.min(axis=0)) for part in parts])
+    return bool((np.diff(reach, axis=0) > _FALLING).all(axis=0).any())
 
 
 def chart_for(dynamics: Dynamics, trail: Trail, peaks: Array, signs: Mask | None = None) -> Chart:

@@ -45,8 +45,11 @@ _TESTS: dict[str, Callable[[Multipliers], float]] = {
 def _confirmed(kind: str, stop: Stop, stride: Stride) -> str | None:
     """A multiplier passes 1 at a fold, and also at a `branching`, where cycles cross."""
     own = stop.multipliers.own
-    if kind == "invasion":
-        return kind
+    if kind == "invasion":  # states that may be negative can come in turning, or alternating
+        leading = stop.multipliers.across[0]
+        return (
+            "torus" if abs(leading.imag) > _ON_THE_CIRCLE else "flip" if leading.real < 0 else kind
+        )
     if kind == "torus":
         turning = own[np.abs(own.imag) > _ON_THE_CIRCLE]
         return kind if (np.abs(np.abs(turning) - 1) < _ON_THE_CIRCLE).any() else None

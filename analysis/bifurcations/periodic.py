@@ -308,7 +308,11 @@ class _Survey:
             )
             if kind and not self._is_marked(kind, points[-1]):
                 self.found.points.append(CyclePoint(kind, points[-1]))
-                if kind == "flip" and _is_short(stop.orbit, _LONGEST_BORN // 2, _MOST_TURNS // 2):
+                if (
+                    kind == "flip"
+                    and stop.multipliers.own.real.min() < 0
+                    and _is_short(stop.orbit, _LONGEST_BORN // 2, _MOST_TURNS // 2)
+                ):
                     self.births.append(at_flip(stop))
 
     def _is_marked(self, kind: str, point: Point) -> bool:

@@ -31,7 +31,6 @@ _MOST_UNSTABLE = 3  # equilibria from beside which runs start
 _SAME = 1e-3  # of each state: a run's limit is a listed equilibrium
 _ENDINGS = {
     Ending.CYCLES: "oscillates",
-    Ending.WANDERS: "oscillates",
     Ending.UNBOUNDED: "unbounded",
     Ending.COLLAPSES: "collapses",
 }
@@ -141,13 +140,21 @@ def _sampled(atlas: Atlas, cells: Indices, deadline: Deadline) -> dict[int, froz
             listed = np.isclose(stable, x[:, lane], _SAME, 0).all(axis=1).any()
             if not listed and not growth[lane] > 0:
                 found[cell].add(Destiny("settles", _present(atlas, x[:, lane])))
-        elif kind in _ENDINGS and not (kind == Ending.WANDERS and len(stable)):
+        elif kind in _ENDINGS:
             found[cell].add(Destiny(_ENDINGS[kind]))
-        elif kind != Ending.UNDEFINED and Destiny("oscillates") not in found[cell]:
+        elif (
+            kind != Ending.UNDEFINED
+            and cell not in doubtful
+            and Destiny("oscillates") not in found[cell]
+        ):
+            # It was only still on the move, as a spiral is that grows or closes in slowly.
             search = Search(atlas.at(cell), deadline)
-            if search.from_start(starts[lane], STAGES[:2]):
+            cycle = search.from_start(starts[lane], STAGES[:2])
+            if cycle or (search.ending == "restless" and not len(stable)):
                 found[cell].add(Destiny("oscillates"))
-            elif search.restless:
+            elif search.ending == "escapes":
+                found[cell].add(Destiny("unbounded"))
+            elif search.ending != "rests":
                 doubtful.add(cell)
     return {cell: frozenset(own) for cell, own in found.items() if own or cell not in doubtful}
 

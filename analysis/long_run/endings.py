@@ -168,6 +168,7 @@ class _Chase:
         follower.lanes[:, memory.BEYOND] = beyond
         count = start.shape[1]
         self.kind, self.x = np.zeros(count, np.int8), np.full(self.start.shape, np.nan)
+        self.lingered = np.zeros(count, bool)  # beside a cycle, which a rough run might step across
         self.free, self.refusals = np.zeros(count, bool), np.zeros(count, int)
 
     def run(self, found: Endings, places: Indices, effort: float) -> Indices:
@@ -185,7 +186,7 @@ class _Chase:
         found.crosser[places], found.crossed[places] = crosser, lanes[:, memory.CROSSED]
         found.trough[places] = lanes[:, memory.TROUGH]
         stalled = (self.kind == Ending.UNDECIDED) & (self.refusals > _MOST_REFUSALS)
-        return places[((self.free | counted) & ~resting) | stalled]
+        return places[((self.free | counted | (self.lingered & settled)) & ~resting) | stalled]
 
     def _follow(self, lanes: Indices, effort: float) -> None:
         follower, discrete = self.follower, self.dynamics.model.discrete
@@ -305,6 +306,7 @@ class _Chase:
             self.kind[lanes[growth < 0]] = Ending.SETTLES
             self.x[:, lanes[growth < 0]] = centre[:, growth < 0]
         felt = (growth * lasted < -_FELT) & (not self.dynamics.calculus.linear)
+        self.lingered[lanes[felt & (shift <= _CYCLING[1])]] = True
         over = (growth >= 0) | (felt & (steps >= _ENCIRCLING[0]) & (shift <= _ENCIRCLING[1]))
         self.kind[lanes[over]] = np.where(shift[over] <= _CYCLING[1], Ending.CYCLES, Ending.WANDERS)
 

@@ -21,6 +21,7 @@ _LINEAR = 0.1  # Newton's first step misses by less than this part of the way: n
 _MARGINAL = 256 * EPSILON  # of the quickest rate: a growth that rounding cannot tell from zero
 _FADED = 1e-2  # of its peak: rounding stops x' = −x⁵, written as a difference, near 1e-3
 _STALLED = 1e8  # turnovers since the start, after which a state's drift is lost in its rounding
+_LANDED = 24  # generations: a later landing is a float running out of digits, as in the tent map
 _POLISHING_STEPS = 12
 
 
@@ -111,7 +112,9 @@ def find_rest(dynamics: Dynamics, at: Position, waning: Mask) -> Rest:
     found &= np.where(at.quiet, growth <= 0, caught)
     if dynamics.model.discrete:  # a map can land on an unstable point, as 1/4 does on 3/4
         still = ~dynamics.local(at.x, at.params)[0].any(axis=0)
-        found |= solved & at.quiet & still & (at.gone == at.absent).all(axis=0)
+        found |= (
+            solved & at.quiet & still & (at.time <= _LANDED) & (at.gone == at.absent).all(axis=0)
+        )
     if waning.any():
         faded, there = _faded(dynamics, at, waning)
         ends, found = np.where(faded, there, ends), found | faded

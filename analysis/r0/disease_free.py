@@ -12,6 +12,7 @@ from analysis.long_run.endings import Ending, find_endings
 from analysis.r0.infections import frozen, split_infections
 from models.arithmetic import Array, Mask
 from models.calculus import derivatives
+from models.expr import Expr
 from models.model import Model
 from models.structure.contagion import contagion_of
 from models.structure.hosts import hosts_of, plain_sources
@@ -34,14 +35,19 @@ class DiseaseFree:
     unmoved: Mask
 
 
-@functools.lru_cache(maxsize=64)
-def _risks(model: Model) -> tuple[list[tuple[str, str]], Formulas]:
+def risks_of(model: Model) -> tuple[list[tuple[str, str]], list[Expr]]:
     """For each pair (infected state, class that it draws on): the class's risk per head."""
     contagion, split = contagion_of(model), split_infections(model)
     assert split is not None
     new = dict(zip(split.infected, split.new, strict=True))
     pairs = [(name, x) for name in new for x in model.states if x in contagion.sources[name]]
-    return pairs, Formulas(model, [derivatives([new[name]], x)[0] for name, x in pairs])
+    return pairs, [derivatives([new[name]], x)[0] for name, x in pairs]
+
+
+@functools.lru_cache(maxsize=64)
+def _risks(model: Model) -> tuple[list[tuple[str, str]], Formulas]:
+    pairs, formulas = risks_of(model)
+    return pairs, Formulas(model, formulas)
 
 
 def uninfected(model: Model, start: Array) -> Array:

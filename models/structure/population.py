@@ -17,7 +17,7 @@ from models.structure.contagion import contagion_of, likely_infected
 from models.structure.hosts import hosts_of
 from models.structure.terms import SAME_NUMBER, pieces_of
 
-_ADDS_UP = 0.02  # S = 1000, I = 10 and N = 1000 is how many textbooks write it
+ADDS_UP = 0.02  # S = 1000, I = 10 and N = 1000 is how many textbooks write it
 _NAMED_AS_A_TOTAL = re.compile(r"N(_?([0-9a-zA-Z]|tot(al)?|pop))?|n|[Pp]op\w*|[Pp]ob\w*|[Tt]otal")
 
 
@@ -46,7 +46,7 @@ def _totals(model: Model) -> dict[str, tuple[str, ...]]:
 
 
 def _adds_up(amount: float, wanted: float) -> bool:
-    return math.isclose(amount, wanted, rel_tol=_ADDS_UP)
+    return math.isclose(amount, wanted, rel_tol=ADDS_UP)
 
 
 def mismatched_totals(setting: Setting) -> tuple[Notice, ...]:
@@ -83,3 +83,9 @@ def _is_closed(setting: Setting, states: tuple[str, ...]) -> bool:
     values = {**setting.params, **point, TIME: 0.0}
     change = evaluate(whole, values) - model.discrete * sum(point[name] for name in states)
     return bool(abs(change) <= SAME_NUMBER * evaluate(magnitudes([whole])[0], values))
+
+
+def closed_totals(setting: Setting) -> dict[str, tuple[str, ...]]:
+    """The states that each parameter such as N should be the sum of."""
+    every = _totals(setting.model) if setting.params else {}
+    return {name: states for name, states in every.items() if _is_closed(setting, states)}

@@ -30,7 +30,7 @@ _ROWS_FOR_A_STOP = 10  # with more stops than that, every other row no longer do
 
 
 @functools.lru_cache(maxsize=64)
-def _traits(model: Model) -> tuple[bool, bool]:
+def traits_of(model: Model) -> tuple[bool, bool]:
     """Whether a run may be checked on a grid that shares its points, and keeps its order."""
     irregular = model.delays or any(event.when or event.every for event in model.events)
     pasts = model.delays.before.values() if model.delays else ()
@@ -45,7 +45,7 @@ class HybridSystem:
         self.setting, self.compiled, model = setting, compiled, setting.model
         self.machine = Machine(setting, float(times[-1]), tableau)
         self.start, self.layout = self.machine.row("START"), watched(with_lags(model), True)[0]
-        self.nested, self.smooth = _traits(model)
+        self.nested, self.smooth = traits_of(model)
         self.nested &= _ROWS_FOR_A_STOP * (len(model.events) + len(setting.interventions)) < len(
             times
         )

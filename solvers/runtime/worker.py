@@ -12,7 +12,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-_ROOT = Path(__file__).resolve().parents[2]
+PACKAGE = __name__.removesuffix("solvers.runtime.worker")  # `dinapob.` once installed
+_ROOT = Path(__file__).resolve().parents[2 + bool(PACKAGE)]
 # A worker's matrices are small, and BLAS's idle threads would spin on the sliders' cores.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 _BELOW_NORMAL = 0x4000  # Windows's priority class
@@ -63,7 +64,7 @@ def sole_task() -> Any:
 def start_worker(module: str, *arguments: str, quiet: bool = True) -> subprocess.Popen[bytes]:
     """A process to talk to through its standard input and output."""
     return subprocess.Popen(
-        [sys.executable, "-m", module, *arguments],
+        [sys.executable, "-m", PACKAGE + module, *arguments],
         cwd=_ROOT,
         env={**_ONE_THREAD, **os.environ},
         stdin=subprocess.PIPE,

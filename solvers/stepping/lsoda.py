@@ -16,9 +16,6 @@ from solvers.runtime.deadline import Deadline
 from solvers.stepping.systems import System
 from solvers.trajectory import Trajectory
 
-# A failure is read from odeint's own report. Catching the warning instead is not thread-safe.
-warnings.filterwarnings("ignore", category=ODEintWarning)
-
 _RELATIVE_TOLERANCES = (1e-9, 1e-11, 1e-13)  # each run checks the one before it
 _CHECK_EVERY = 1000  # evaluations between looks at the clock and at progress
 _RELATIVE_BUDGET = 150_000  # evaluations granted to purely relative control
@@ -203,3 +200,10 @@ def _piece(
                 )
             ]
     return np.tile(state, (len(grid), 1)), earliest
+
+
+def silence_lsoda() -> None:
+    """For a whole process, or within `catch_warnings`, which is not thread-safe. A failure is read
+    from LSODA's own report."""
+    warnings.filterwarnings("ignore", category=ODEintWarning)
+    warnings.filterwarnings("ignore", message="lsoda", category=UserWarning)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from analysis.core.spectrum import Complex
@@ -20,9 +18,8 @@ from models.expr import Expr, names_in, negated, number, symbol, total
 from models.latex import latex, name_latex
 from models.model import MatrixModel
 from web.answers.verdict import matrix_verdict, model_verdict
+from web.requests.encoding import Json as Json
 from web.wording import say, warnings_json
-
-Json = dict[str, Any]
 
 
 def pairs(values: Complex) -> Array:

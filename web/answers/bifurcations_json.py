@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from analysis.bifurcations.curves import Curves, find_curves
@@ -20,10 +18,9 @@ from models.errors import Notice, Refusal
 from models.setting import Setting
 from solvers.runtime.deadline import Deadline
 from web.answers.region_words import region_labels
+from web.requests.encoding import Json as Json
 from web.requests.explore_schemas import BifurcationRequest
 from web.wording import warnings_json
-
-Json = dict[str, Any]
 
 _CROSSINGS = ("invasion", "branching")
 _INSIDE = np.array([0.4937, 0.5273])  # of the ranges: values at which nothing vanishes by chance
@@ -132,7 +129,6 @@ def _over_two(
     share = _FOR_THE_CURVES if asked.regions else _FOR_THE_CYCLES
     found = find_curves(plane, deadline.part(share)) if asked.curves else Curves()
     content: Json = {
-        "names": plane.names,
         "curves": [
             {
                 "kind": x.kind,
@@ -174,4 +170,5 @@ def bifurcations_json(
     else:
         content, notices = _over_two(setting, asked, language, deadline)
     warnings = warnings_json(notices, language)
+    content |= {"names": [item.name for item in asked.vary], "states": setting.model.states}
     return content | {"coordinates": setting.model.coordinates, "warnings": warnings}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 from analysis.fits.observables import counts_cases
 from models.catalog import CatalogEntry, Plot, Slider
@@ -16,9 +15,8 @@ from models.structure.contagion import likely_infected
 from models.text.writing import text_of
 from web.figures.style import colours
 from web.naming import long_name, short_name
+from web.requests.encoding import Json as Json
 from web.wording import say, warnings_json
-
-Json = dict[str, Any]
 
 
 def title_of(entry: CatalogEntry, language: str) -> str:

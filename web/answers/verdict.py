@@ -186,7 +186,8 @@ def _attracted(
         words = _say("settles", lang, amounts=_amounts(entry, report, point, names, lang))
     elif found.kind == "chaos":
         doubling = float(f"{math.log(2) / (found.lyapunov or 1):.2g}")
-        words = _say("chaos", lang, time=lasting(doubling))
+        quick = model.discrete and doubling <= 1
+        words = _say("chaos_at_once" if quick else "chaos", lang, time=lasting(doubling))
     elif found.seasons and found.forcing:
         key = (
             "yearly"
@@ -195,6 +196,10 @@ def _attracted(
         )
         key += ("_1", "_2", "")[min(found.seasons, 3) - 1]
         words = _say(key, lang, count=str(found.seasons), period=lasting(found.period or 0))
+        if (
+            not unit and math.isclose(found.forcing, 1) and found.seasons < 3
+        ):  # time is very likely in years
+            words += _say(f"if_yearly_{found.seasons}", lang)
     else:
         key = (
             "neutral"

@@ -5,17 +5,15 @@ from __future__ import annotations
 import csv
 import io
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import xlsxwriter
-from flask import Response
 
 from models.arithmetic import Array
-from models.errors import Refusal
-from web.requests.exchange import dumps
+from models.errors import Notice, Refusal
+from web.requests.encoding import dumps
 
 SheetCell = float | str | bool | None
 MAX_WORKBOOK_CELLS = 2_000_000  # what XlsxWriter writes in about ten seconds
@@ -30,6 +28,15 @@ class Sheet:
     rows: Array | Sequence[Sequence[SheetCell]]
 
 
+@dataclass(frozen=True)
+class File:
+    content: bytes
+    name: str
+    extension: str
+    mimetype: str
+    notices: tuple[Notice, ...] = ()
+
+
 def file_bytes(sheets: Sequence[Sheet], file_format: str) -> bytes:
     """A workbook holds every sheet, and a CSV file the first."""
     if file_format == "xlsx":
@@ -37,15 +44,9 @@ def file_bytes(sheets: Sequence[Sheet], file_format: str) -> bytes:
     return _csv(sheets[0], spanish=file_format == "csv_es")
 
 
-def attachment(content: bytes, name: str, extension: str, mimetype: str) -> Response:
-    safe = re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:80]
-    disposition = f'attachment; filename="{safe}.{extension}"'
-    return Response(content, mimetype=mimetype, headers={"Content-Disposition": disposition})
-
-
-def download(sheets: Sequence[Sheet], file_format: str, name: str) -> Response:
+def sheets_file(sheets: Sequence[Sheet], file_format: str, name: str) -> File:
     kind = ("xlsx", _XLSX) if file_format == "xlsx" else ("csv", "text/csv")
-    return attachment(file_bytes(sheets, file_format), name, *kind)
+    return File(file_bytes(sheets, file_format), name, *kind)
 
 
 def _csv(sheet: Sheet, spanish: bool) -> bytes:

@@ -18,7 +18,7 @@ from models.model import Coordinates, MatrixModel, Model
 from solvers.trajectory import Trajectory
 from web.figures import style
 from web.figures.style import Figure, Values
-from web.requests.exchange import dumps
+from web.requests.encoding import dumps
 from web.wording import format_number, say
 
 _LOG_DECADES = 12  # shown under the largest value: a decay to 1e-300 must not flatten the rest
@@ -65,7 +65,7 @@ def run_figure(view: View, result: Trajectory) -> Figure:
     elif all(0 <= np.abs(y).max(initial=0) < _LEAST_DRAWN for y in series) and np.any(series):
         yaxis["range"] = [0, 1]
     x = result.column(view.plot.x, view.coordinates)
-    traces = [_line(view, result, name, x, y) for name, y in zip(names, series, strict=True)]
+    traces = [column_trace(view, result, name, x, y) for name, y in zip(names, series, strict=True)]
     if view.plot.x == "t":
         xaxis = style.axis(time_title(view.entry, view.language))
         if model.discrete and len(x) < 10:
@@ -108,7 +108,7 @@ def _unit_title(view: View, result: Trajectory, names: Sequence[str]) -> str:
     return f"{title}, {unit}" if unit else title
 
 
-def _line(view: View, result: Trajectory, name: str, x: Values, y: Array) -> dict[str, Any]:
+def column_trace(view: View, result: Trajectory, name: str, x: Values, y: Array) -> dict[str, Any]:
     entry, place = view.entry, result.columns.index(name)
     dotted = len(y) == 1 or (entry.model.discrete and len(y) <= _MOST_MARKERS)
     title, colour = (

@@ -101,6 +101,15 @@ def layout(language: str, xaxis: dict[str, Any], yaxis: dict[str, Any], **more: 
     }
 
 
+def look(language: str) -> dict[str, Any]:
+    """For the figures that the page builds itself."""
+    return {
+        "layout": layout(language, axis(""), axis("")),
+        "palette": PALETTE,
+        "colour_bar": COLOUR_BAR,
+    }
+
+
 def line(
     name: str, points: Points, colour: str, width: float = LINE_WIDTH, mode: str = "lines"
 ) -> dict[str, Any]:

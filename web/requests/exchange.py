@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
-import orjson
 import pydantic_core
 from flask import Flask, Response, g, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTooLarge
 
 from models.errors import Refusal
 from models.quotas import MAX_DATA_BYTES, MAX_UPLOAD_BYTES
+from web.requests.encoding import dumps as dumps
 from web.requests.schemas import S, validated
 from web.wording import LANGUAGES, refusal_message
 
@@ -65,15 +64,6 @@ def read_body(schema: type[S]) -> S:
         raise Refusal("bad_json", position=str(error).rpartition(" ")[2]) from None
     prefer_language(data.get("lang") if isinstance(data, dict) else None)
     return validated(schema, data)
-
-
-def dumps(content: object) -> bytes:
-    """Strict JSON: NaN and infinity become null."""
-    return orjson.dumps(content, default=_listed, option=orjson.OPT_SERIALIZE_NUMPY)
-
-
-def _listed(value: Any) -> Any:
-    return value.tolist()  # an array that is not contiguous
 
 
 def answer(content: object, status: int = 200, mimetype: str = "application/json") -> Response:

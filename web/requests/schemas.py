@@ -38,6 +38,7 @@ def _cell(value: object) -> object:
 GivenCell = Annotated[float | str | None, BeforeValidator(_cell)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 Number = Annotated[float, Field(allow_inf_nan=False)]
+Point = Annotated[list[Number], Field(min_length=2, max_length=2)]
 Initial = Annotated[Any, WithJsonSchema({"type": ["object", "array", "null"]})]
 
 
@@ -114,9 +115,28 @@ class Dates(Schema):
     has_year: bool = True
 
 
+class Lock(Schema):
+    x: Point
+    y: Point
+
+
+class PageView(Schema):
+    """A scenario's `view`, of which the keys about tabs are passed over."""
+
+    model_config = ConfigDict(extra="ignore", strict=True, frozen=True)
+    plot: str | None = None
+    coordinates: Literal["counts", "shares"] | None = None
+    log: bool = False
+    lock: Lock | None = None
+
+
 class ExportRequest(RunRequest):
+    """`view` and `lesson`, by its id or whole, are for a live file."""
+
+    view: PageView | None = None
+    lesson: Annotated[Any, WithJsonSchema({"type": ["string", "object", "null"]})] = None
     dates: Dates | None = None
-    format: Literal["csv", "csv_es", "xlsx", "python", "sbml"] = "csv"
+    format: Literal["csv", "csv_es", "xlsx", "python", "sbml", "live"] = "csv"
     table: GivenTable | None = None
     pins: Annotated[list[RunRequest], Field(max_length=6)] = []
 
@@ -124,9 +144,6 @@ class ExportRequest(RunRequest):
 class AnalysisRequest(RunRequest):
     detail: Literal["brief", "formulas", "figures"] = "formulas"
     if_idle: bool = False
-
-
-Point = Annotated[list[Number], Field(min_length=2, max_length=2)]
 
 
 class PhaseRequest(RunRequest):

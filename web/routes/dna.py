@@ -10,9 +10,10 @@ from pydantic import Field
 from dna.best_codes import MAX_SEARCH_LENGTH, best_codes
 from dna.codes import MAX_DIMENSION, MAX_LENGTH, Code, parse_polynomial
 from solvers.runtime.deadline import Deadline
-from web.exports.sheets import Sheet, attachment, download
+from web.exports.sheets import Sheet
 from web.requests.exchange import answer, read_body
 from web.requests.schemas import Whole, Worded
+from web.routes.downloads import attachment, download
 from web.routes.rendering import render_page
 
 blueprint = Blueprint("dna", __name__)

@@ -13,6 +13,7 @@ from web.reading.table import Reading
 from web.requests.exchange import answer
 from web.requests.explore_schemas import (
     BifurcationRequest,
+    ChanceRequest,
     ManifoldRequest,
     OutcomeRequest,
     SweepRequest,
@@ -26,7 +27,6 @@ from web.requests.schemas import (
     RunRequest,
     Schema,
 )
-from web.routes.chance import ChanceRequest
 from web.routes.dna import CodeRequest, SearchRequest
 
 blueprint = Blueprint("openapi", __name__)

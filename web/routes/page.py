@@ -30,16 +30,11 @@ def index() -> Response:
         entry = find_entry(request.args.get("model") or FIRST_MODEL)
     except Refusal as refusal:
         entry, problem = find_entry(FIRST_MODEL), refusal_message(refusal, lang)
-    look = {
-        "layout": style.layout(lang, style.axis(""), style.axis("")),
-        "palette": style.PALETTE,
-        "colour_bar": style.COLOUR_BAR,
-    }
     classroom = students_addresses()
     boot = {
         "model": describe(entry, lang),
         "problem": problem,
-        "look": look,
+        "look": style.look(lang),
         "classroom": classroom,
         "own_models": content().models,
     }

@@ -7,41 +7,30 @@ import contextlib
 import functools
 import io
 import json
-import locale
 import os
 import re
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from flask import Flask
 
 from models.catalog import catalog
-from models.errors import Notice, Refusal
-from models.formats.opening import Opened, is_xml, opened_to_run
+from models.errors import Refusal
 from models.model import MatrixModel
-from models.quotas import MAX_UPLOAD_BYTES
-from web.content import read_content
-from web.exports.script import python_script, sbml_file
-from web.exports.sheets import file_bytes
-from web.exports.tables import run_sheets
-from web.reading.cells import decoded
-from web.requests.runs import Run, checked_coordinates, entry_of, make_run
-from web.requests.schemas import RunRequest, validated
+from web.content import Content, read_content
+from web.live.site import write_site
+from web.requests.encoding import Json
+from web.requests.runs import entry_of
+from web.requests.schemas import ExportRequest, RunRequest, validated
+from web.results.files import export_result
+from web.results.opening import request_for
 from web.serving.server import DEFAULT_PORT, ready_for_a_class, serve
-from web.terminal.scenario import scenario_request
-from web.wording import LANGUAGES, refusal_message, say, warnings_json
+from web.teaching import lessons
+from web.wording import LANGUAGES, refusal_message, say, terminal_language, warnings_json
 
-_BY_SUFFIX = {".xlsx": "xlsx", ".py": "python", ".xml": "sbml", ".sbml": "sbml"}
+_BY_SUFFIX = {".xlsx": "xlsx", ".py": "python", ".xml": "sbml", ".sbml": "sbml", ".html": "live"}
 OK, FAILED, REFUSED, DOUBTFUL = 0, 1, 2, 3
-
-
-def terminal_language() -> str:
-    names = (os.environ.get(name) for name in ("LC_ALL", "LC_MESSAGES", "LANG"))
-    chosen = next(filter(None, names), None) or locale.getlocale()[0] or ""
-    return "es" if chosen.lower().startswith(("es", "spanish")) else "en"
 
 
 def _parser(language: str) -> argparse.ArgumentParser:
@@ -68,12 +57,27 @@ def _parser(language: str) -> argparse.ArgumentParser:
     parser.add_argument("--no-browser", action="store_true", help=words("no_browser"))
     parser.add_argument("--content", type=folder, metavar="FOLDER", help=words("content"))
     commands = parser.add_subparsers(dest="command")
-    made = {name: commands.add_parser(name, help=words(name)) for name in ("list", "run", "export")}
+    made = {
+        name: commands.add_parser(name, help=words(name))
+        for name in ("list", "run", "export", "site")
+    }
+    made["site"].add_argument("folder", type=Path, help=words("site_folder"))
+    made["site"].add_argument(
+        "--content", type=folder, metavar="FOLDER", default=argparse.SUPPRESS, help=words("content")
+    )
+    made["export"].add_argument(
+        "--lesson", metavar="NAME", help=words("lesson", names=[*lessons()])
+    )
     for name, command in made.items():
         command.add_argument("--lang", choices=LANGUAGES, default=language)
-        if name == "list":
+        if name in ("list", "site"):
             continue
-        command.add_argument("model", metavar="MODEL_OR_FILE", help=words("model"))
+        command.add_argument(
+            "model",
+            metavar="MODEL_OR_FILE",
+            nargs="?" if name == "export" else None,
+            help=words("model"),
+        )
         command.add_argument("--preset")
         command.add_argument(
             "--set", action="append", default=[], metavar="NAME=VALUE", help=words("set")
@@ -97,7 +101,9 @@ def _parser(language: str) -> argparse.ArgumentParser:
         command.add_argument("--shares", action="store_const", const="shares", dest="coordinates")
         command.add_argument("--out", type=Path, help=words("out"))
         command.add_argument(
-            "--format", choices=("csv", "csv_es", "xlsx", "python", "sbml"), help=words("format")
+            "--format",
+            choices=("csv", "csv_es", "xlsx", "python", "sbml", "live"),
+            help=words("format"),
         )
     return parser
 
@@ -121,6 +127,8 @@ def run_command_line(create_app: Callable[[], Flask], arguments: Sequence[str]) 
         app = functools.partial(_class_app, create_app, given.content, language)
         return serve(app, given.host, given.port, not given.no_browser, language)
     try:
+        if given.command == "site":
+            return _site(given)
         return _list(given.lang) if given.command == "list" else _write(given)
     except Refusal as refusal:
         print(refusal_message(refusal, given.lang), file=sys.stderr)
@@ -145,22 +153,32 @@ def _list(language: str) -> int:
     return OK
 
 
+def _site(given: argparse.Namespace) -> int:
+    content = read_content(given.content, given.lang) if given.content else Content()
+    for complaint in content.complaints:
+        print(complaint, file=sys.stderr)
+    print(write_site(given.folder, content, given.lang))
+    return OK
+
+
 def _write(given: argparse.Namespace) -> int:
-    run = _run(given)
+    body, shown, notices = request_for(given.model) if given.model else ({}, {}, ())
+    shown |= {"lesson": given.lesson} if getattr(given, "lesson", None) else {}
     by_name = _BY_SUFFIX.get(given.out.suffix.lower()) if given.out else None
-    file_format = given.format or by_name or ("python" if given.command == "export" else "csv")
-    warnings = warnings_json(
-        [x for x in run.notices if x.code.startswith(("ode_", "sbml_"))], given.lang
+    usual = (
+        "live"
+        if shown.get("lesson") and not body
+        else "python"
+        if given.command == "export"
+        else "csv"
     )
+    file_format = given.format or by_name or usual
+    body = _changed(body, given) if body else body
+    body |= {"format": file_format, **(shown if file_format == "live" else {})}
+    file = export_result(validated(ExportRequest, body), given.lang)
     if file_format in ("python", "sbml"):
-        content = (sbml_file if file_format == "sbml" else python_script)(run, given.lang).encode()
-    else:
-        result = run.solve()
-        sheets = run_sheets(run, result, checked_coordinates(result, given.coordinates), given.lang)
-        content, warnings = (
-            file_bytes(sheets, file_format),
-            warnings_json(result.notices, given.lang),
-        )
+        notices = tuple(x for x in notices if x.code.startswith(("ode_", "sbml_")))
+    content, warnings = file.content, warnings_json((*notices, *file.notices), given.lang)
     if given.out:
         given.out.write_bytes(content)
     else:  # the byte-order mark is for Excel, and would only trouble a pipe
@@ -171,8 +189,7 @@ def _write(given: argparse.Namespace) -> int:
     return OK if all(warning["mild"] for warning in warnings) else DOUBTFUL
 
 
-def _run(given: argparse.Namespace) -> Run:
-    body, notices = _base_request(given.model)
+def _changed(body: Json, given: argparse.Namespace) -> Json:
     if given.preset is not None:  # it takes the place of a saved scenario's values
         body = {
             key: body[key]
@@ -196,8 +213,7 @@ def _run(given: argparse.Namespace) -> Run:
             body["initial"] = {**(body.get("initial") or {}), name.removesuffix("(0)"): value}
         else:
             body["params"] = {**(body.get("params") or {}), name: value}
-    run = make_run(validated(RunRequest, body))
-    return replace(run, notices=(*notices, *run.notices))
+    return body
 
 
 def _intervention(text: str, keys: Sequence[str]) -> dict[str, object]:
@@ -210,19 +226,6 @@ def _intervention(text: str, keys: Sequence[str]) -> dict[str, object]:
                 for x, part in given.items()
             }
     raise Refusal("bad_option_list", "interventions", text=text, names=[x.upper() for x in keys])
-
-
-def _base_request(name: str) -> tuple[dict[str, Any], tuple[Notice, ...]]:
-    """A catalogue id; or a file of model text, of XPPAUT, of SBML, or a scenario from the page."""
-    path = Path(name)
-    if name in catalog() or not (path.suffix or path.exists() or len(path.parts) > 1):
-        return {"model": name}, ()
-    with path.open("rb") as file:
-        text = decoded(file.read(4 * MAX_UPLOAD_BYTES))[0]
-    if text.lstrip().startswith("{"):
-        return scenario_request(text), ()
-    found = opened_to_run(text) if is_xml(text) or path.suffix.lower() == ".ode" else Opened(text)
-    return {"source": found.source}, found.notices
 
 
 def _assignment(text: str) -> tuple[str, object]:

@@ -1,7 +1,7 @@
 // Keeping and passing on: the link, the scenario file, and the plot as a page of its own.
 
 import { keepScenario } from "../core/address.js";
-import { asRefusal, saveFile } from "../core/api.js";
+import { asRefusal, download, saveFile } from "../core/api.js";
 import { boot, say } from "../core/boot.js";
 import { byId, element, inputById } from "../core/dom.js";
 import { chooseFile, readText } from "../core/files.js";
@@ -13,11 +13,15 @@ import { tell } from "../views/messages.js";
 import { fileName } from "../views/plot.js";
 
 /** @param {string} [address] of something other than the scenario on show */
-export function showLink(address) {
+export function linkToScenario(address) {
   keepScenario();
   // A teacher's own address is of no use on a student's computer.
-  const link = new URL(address ?? location.search + location.hash, boot.classroom[0] ?? location.href);
-  inputById("link").value = link.href;
+  return new URL(address ?? location.search + location.hash, boot.classroom[0] ?? location.href).href;
+}
+
+/** @param {string} [address] */
+export function showLink(address) {
+  inputById("link").value = linkToScenario(address);
   /** @type {HTMLDialogElement} */ (byId("share-dialog")).showModal();
   inputById("link").select();
 }
@@ -53,7 +57,14 @@ async function savePage() {
   saveFile(new Blob([page], { type: "text/html" }), `${fileName()}.html`);
 }
 
+function saveLive() {
+  const { run, view, pins, tabs } = scenarioOf();
+  const asked = tabs.lesson ? { lesson: tabs.lesson.id ?? tabs.lesson.own } : { ...run, view, pins };
+  download("exportar", { ...asked, format: "live" }).catch((error) => tell(asRefusal(error).message));
+}
+
 export function setUpSharing() {
+  for (const id of ["save-live", "live-file"]) byId(id).addEventListener("click", saveLive);
   for (const opener of document.querySelectorAll("[data-share]")) opener.addEventListener("click", () => showLink());
   byId("copy-link").addEventListener("click", () => {
     inputById("link").select();

@@ -15,6 +15,14 @@ export class Refusal extends Error {
 
 const MOST_RETRIES = 30;
 
+/** @type {((route: string, body?: any) => Promise<any>) | null} */
+let inThePage = null;
+
+/** A live file has no server, and answers for itself. @param {NonNullable<typeof inThePage>} answer */
+export function answerWith(answer) {
+  inThePage = answer;
+}
+
 function unreachable() {
   dispatchEvent(new Event("unreachable"));
   return new Refusal({ code: "no_server", message: say("no_server") });
@@ -55,7 +63,7 @@ const posting = (body) => ({
  * @param {string} route
  * @returns {Promise<any>}
  */
-export const get = (route) => exchange(`${route}?lang=${boot.lang}`, {}, (response) => response.json());
+export const get = (route) => inThePage?.(route) ?? exchange(`${route}?lang=${boot.lang}`, {}, (response) => response.json());
 
 /**
  * @param {string} route
@@ -63,7 +71,7 @@ export const get = (route) => exchange(`${route}?lang=${boot.lang}`, {}, (respon
  * @param {AbortSignal} [signal]
  * @returns {Promise<any>}
  */
-export const post = (route, body, signal) => exchange(route, { ...posting(body), signal }, (response) => response.json());
+export const post = (route, body, signal) => inThePage?.(route, body) ?? exchange(route, { ...posting(body), signal }, (response) => response.json());
 
 /**
  * @param {string} route

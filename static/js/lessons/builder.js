@@ -1,7 +1,7 @@
 // A teacher makes a lesson by capturing scenes and typing questions. The draft outlives a reload.
 
 import { showLink } from "../classroom/share.js";
-import { Refusal, asRefusal, post, saveFile } from "../core/api.js";
+import { Refusal, asRefusal, download, post, saveFile } from "../core/api.js";
 import { say } from "../core/boot.js";
 import { button, byId, element, fill } from "../core/dom.js";
 import { chooseFile, readText, recall, remember } from "../core/files.js";
@@ -106,7 +106,7 @@ function draw() {
     element("div", { class: "toolbar" }, button(say("new"), () => replace(blank())), button(say("open"), () => chooseLesson(replace)), button("", () => (panel.hidden = true), { class: "btn-close ms-auto", "aria-label": say("close") })),
     steps,
     fault,
-    element("div", { class: "toolbar" }, button(say("try_lesson"), () => withLesson((own) => begin({ own }))), button(say("save"), () => withLesson(save), { id: "save-lesson" }), button(say("lesson_link"), () => withLesson(link))),
+    element("div", { class: "toolbar" }, button(say("try_lesson"), () => withLesson((own) => begin({ own }))), button(say("save"), () => withLesson(save), { id: "save-lesson" }), button(say("lesson_link"), () => withLesson(link)), button(say("live_short"), () => withLesson((own) => download("exportar", { lesson: own, format: "live" })), { id: "live-lesson", title: say("save_live") })),
   );
   steps.scrollTop = scrolled;
 }

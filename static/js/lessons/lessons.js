@@ -71,7 +71,26 @@ export function begin(lesson) {
   const place = { ...lesson, step: 0, answered: false };
   if (!state.tabs.lesson) remember("before_lesson", JSON.stringify(scenarioOf()), "sessionStorage");
   forgetAnswers(place);
+  furthest = null;
   return go(place);
+}
+
+/** The furthest that the student has got, in the lesson last begun. @type {Place | null} */
+let furthest = null;
+
+/** @param {Place} place */
+function reach(place) {
+  /** @param {Place} one */
+  const depth = (one) => one.step + Number(one.answered);
+  const same = furthest && JSON.stringify([furthest.id, furthest.own]) === JSON.stringify([place.id, place.own]);
+  if (!furthest || !same || depth(place) > depth(furthest)) remember("last_lesson", JSON.stringify((furthest = place)), "sessionStorage");
+}
+
+/** For a report, which may be made after the lesson is over. */
+export async function lastLesson() {
+  const place = /** @type {Place | null} */ (furthest ?? parsed(recall("last_lesson", "sessionStorage") ?? ""));
+  const lesson = place && (await lessonAt(place).catch(() => null));
+  return place && lesson && lesson.id === place.id ? { lesson, place } : null;
 }
 
 /** Goes back to the user's own scene, if the lesson began from one. */
@@ -134,6 +153,7 @@ async function draw() {
   if (place !== state.tabs.lesson || (place && place === current?.place)) return;
   const [step, wasShown] = [lesson?.steps[place.step], current !== null];
   current = step ? { step, place } : null;
+  if (step) reach(place);
   // A link from before lessons folded the tools may have been about any of them, and locked no axes.
   if (step && !place.pins) unfolded = true;
   if (step?.predict?.kind === "sketch" && !place.answered && !state.view.lock) Object.assign(state.view, (await sceneAt(place)).view);

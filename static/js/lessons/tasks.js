@@ -50,11 +50,11 @@ export function taskControls({ task, points }, commit, giveUp) {
   check = latest(async () => {
     if (!status.isConnected) return;
     const run = runRequest();
-    const { value } = await post("medida", { ...run, measure: task.measure, output: task.output, points }).catch((error) => ({ value: null, refusal: asRefusal(error) }));
+    const { value, refusal } = await post("medida", { ...run, measure: task.measure, output: task.output, points }).catch((error) => ({ value: null, refusal: asRefusal(error) }));
     if (!status.isConnected || JSON.stringify(run) !== JSON.stringify(runRequest())) return;
     // With enough digits not to seem to meet a goal that it misses, or the other way round.
     const digits = [3, 4, 6, 9].find((count) => value === null || meets(Number(value.toPrecision(count))) === meets(value));
-    status.textContent = `${what}: ${shown(value, digits)}. ${meets(value) ? say("task_met") : goal}`;
+    status.textContent = refusal?.message ?? `${what}: ${shown(value, digits)}. ${meets(value) ? say("task_met") : goal}`;
     status.className = meets(value) ? "met" : "";
     commit(meets(value) ? { run, met: true } : null);
   });

@@ -48,6 +48,9 @@ const widths = new WeakMap();
 /** @type {WeakMap<Element, () => unknown>} */
 const redraws = new WeakMap();
 
+/** As they were given, before any theme. @type {WeakMap<Element, Figure>} */
+const figures = new WeakMap();
+
 const IN_THE_DARK = new Map(
   Object.entries({ "#fff": "#1a232e", "#1f2937": "#e5eaf0", "#111": "#fff", "#0072b2": "#3d9be0", "#332288": "#9d8df1", "#882255": "#d4588f", "#6b7280": "#a9b4c2" }),
 );
@@ -64,6 +67,7 @@ export function drawChart(chart, figure, revision) {
     widths.set(chart, chart.clientWidth);
     resizer.observe(chart);
   }
+  figures.set(chart, figure);
   redraws.set(chart, () => drawChart(chart, figure, revision));
   const width = widths.get(chart) || MEDIUM;
   const size = (width < NARROW ? 11 : width < MEDIUM ? 13 : figure.layout.font.size) * (appearance.projector ? 1.3 : 1);
@@ -103,6 +107,19 @@ addEventListener("appearance", () => {
  */
 export function saveChart(chart, format, filename) {
   return Plotly.downloadImage(chart, { format, filename, width: 1100, height: 620, scale: format === "png" ? 2 : 1 });
+}
+
+/**
+ * A chart for paper, as the address of an image: in the light theme, with its zoom and without the
+ * curves that were hidden.
+ * @param {any} chart
+ * @returns {Promise<string>}
+ */
+export function pictureOf(chart) {
+  const { data, layout } = figures.get(chart) ?? chart;
+  const axes = ["xaxis", "yaxis"].filter((key) => chart.layout[key]?.autorange === false).map((key) => [key, { ...layout[key], range: chart.layout[key].range, autorange: false }]);
+  const shown = data.filter((/** @type {any} */ _, /** @type {number} */ at) => chart.data[at]?.visible !== "legendonly");
+  return Plotly.toImage({ data: shown, layout: { ...layout, ...Object.fromEntries(axes), font: { ...layout.font, size: 13 } }, config: CONFIG }, { format: "svg", width: 860, height: 380 });
 }
 
 /**

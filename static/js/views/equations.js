@@ -44,15 +44,21 @@ function glossary() {
   return rows.length > 0 && element("div", { class: "table-responsive" }, element("h2", {}, say("symbols")), table);
 }
 
+/** The equations on show, with what their names stand for. */
+export function formulas() {
+  const { kind, equations, definitions } = state.model;
+  const where = definitions.length > 0 ? [element("p", { class: "mb-0" }, say("where")), aligned(definitions)] : [];
+  return [aligned(equations), ...(kind === "matrix" ? [matrixFormula()] : where)];
+}
+
 export function setUpEquations() {
   /** @type {import("../core/types.js").Model | null} */
   let drawn = null;
   liveTab("equations", async (pane) => {
     const { model } = state;
-    if (model.kind === "matrix") fill(pane, aligned(model.equations), matrixFormula());
+    if (model.kind === "matrix") fill(pane, ...formulas());
     else if (model !== drawn) {
-      const where = model.definitions.length > 0 ? [element("p", { class: "mb-0" }, say("where")), aligned(model.definitions)] : [];
-      fill(pane, element("div", { class: "side-by-side" }, element("div", {}, aligned(model.equations), ...where), glossary()));
+      fill(pane, element("div", { class: "side-by-side" }, element("div", {}, ...formulas()), glossary()));
       if (model.flows.length > 0) {
         const diagram = element("div", { class: "flow-frame", tabindex: 0, role: "img", "aria-label": say("flows") });
         pane.append(element("h2", {}, say("flows")), diagram);

@@ -1,14 +1,17 @@
-// A table's buttons. Every export holds all the rows at full precision, whatever page is in view.
+// A table's buttons. Every export holds all the rows, whatever page is in view: at full precision, or
+// on paper to the digits that the solver vouches for.
 
 import { asRefusal } from "../core/api.js";
-import { say } from "../core/boot.js";
+import { boot, say } from "../core/boot.js";
 import { element } from "../core/dom.js";
+import { written } from "../core/numbers.js";
 import { tell } from "./messages.js";
 
 /** @import { Exportable } from "./grid.js" */
 
 const MOST_PRINTED_CELLS = 100_000; // beyond this a browser takes minutes to lay the pages out
-const PDF = { fontSize: 7, columnWidth: 98, a4: [842, 595], margin: 30 };
+const PAPER_DIGITS = 6;
+const PDF = { fontSize: 8, columnWidth: 54, a4: [595, 842], margin: 30, rows: 48 };
 
 // A spreadsheet reads pasted numbers by the computer's region: 0,5 in Spain and 0.5 in Mexico.
 const DECIMAL_MARK = new Intl.NumberFormat(navigator.language).format(0.5).includes(",") ? "," : ".";
@@ -34,10 +37,11 @@ async function loadPdfMaker() {
 /**
  * @param {Exportable} content
  * @param {(text: string) => string} [safe] makes text harmless where it is going
+ * @param {number} [digits]
  */
-function everyRow({ table }, safe = (text) => text) {
+function everyRow({ table }, safe = (text) => text, digits) {
   /** @param {string | number | null} value */
-  const cell = (value) => (typeof value === "number" ? String(value).replace(".", DECIMAL_MARK) : safe(value ?? ""));
+  const cell = (value) => (typeof value === "number" ? (digits ? written(value, boot.lang, digits) : String(value).replace(".", DECIMAL_MARK)) : safe(value ?? ""));
   return {
     rows: [],
     /** @param {{body: string[][]}} data */
@@ -83,16 +87,25 @@ async function pdfOptions(content) {
     tell(say("no_server"));
     return null;
   }
-  const width = Math.max(PDF.a4[0], content.table.columns.length * PDF.columnWidth + 2 * PDF.margin);
+  const [columns, inside] = [content.table.columns.length, PDF.a4[0] - 2 * PDF.margin];
+  const abreast = Math.max(1, Math.floor(inside / (columns * PDF.columnWidth)));
   return {
     title: content.title,
     filename: content.fileName,
     messageTop: content.caption,
-    exportOptions: everyRow(content),
-    orientation: "landscape",
-    pageSize: { width, height: PDF.a4[1] },
-    /** @param {any} document */
+    exportOptions: everyRow(content, undefined, PAPER_DIGITS),
+    pageSize: { width: Math.max(inside, columns * PDF.columnWidth) + 2 * PDF.margin, height: PDF.a4[1] },
+    /** A narrow table goes down a page in several blocks, side by side. @param {any} document */
     customize(document) {
+      const [head, ...rows] = document.content.pop().table.body;
+      const blocks = Array.from({ length: Math.ceil(rows.length / PDF.rows) }, (_, at) => ({
+        table: { headerRows: 1, widths: Array(columns).fill("*"), body: [structuredClone(head), ...rows.slice(at * PDF.rows, (at + 1) * PDF.rows)] },
+        layout: "noBorders",
+        alignment: "right",
+      }));
+      for (let at = 0; at < blocks.length; at += abreast) {
+        document.content.push({ columns: Array.from({ length: abreast }, (_, k) => blocks[at + k] ?? ""), columnGap: 16, ...(at > 0 && { pageBreak: "before" }) });
+      }
       document.pageMargins = PDF.margin;
       document.defaultStyle.fontSize = PDF.fontSize;
       document.styles.tableHeader = { bold: true, fontSize: PDF.fontSize + 1 };
@@ -107,11 +120,11 @@ function printOptions(content) {
   return {
     title: escapeHtml(content.title),
     messageTop: escapeHtml(content.caption),
-    exportOptions: everyRow(content, escapeHtml),
+    exportOptions: everyRow(content, escapeHtml, PAPER_DIGITS),
     /** @param {Window} view */
     customize(view) {
-      // Paper is about 115 small characters wide when upright, and a full number takes 20.
-      view.document.body.style.setProperty("zoom", String(Math.min(1, 5.5 / content.table.columns.length)));
+      // Paper is about 115 small characters wide when upright, and a number takes 13.
+      view.document.body.style.setProperty("zoom", String(Math.min(1, 8.5 / content.table.columns.length)));
     },
   };
 }

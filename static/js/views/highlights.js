@@ -23,6 +23,11 @@ function highlight(found) {
     period && [say("cycle_period"), `${shown(period, 4)}${unit}`],
     lyapunov && [say("lyapunov"), exponent(found)],
   ];
+  showFigures(entries);
+}
+
+/** @param {any[]} entries each a label and its value, or nothing */
+export function showFigures(entries) {
   fill(byId("highlights"), ...entries.filter(Boolean).map(([label, value]) => element("div", {}, element("dt", {}, `${label}: `), element("dd", {}, value))));
   delete byId("highlights").dataset.stale;
 }

@@ -37,7 +37,7 @@ export const riders = [];
 /** The answer of `/grafica`, with its figure unpacked. @param {object} asked */
 export async function askFrame(asked) {
   const answer = await post("grafica", { ...asked, output: "frame" });
-  return { ...answer, figure: figureOf(answer) };
+  return answer.curves ? { ...answer, figure: figureOf(answer) } : answer;
 }
 
 const refresh = latest(async () => {

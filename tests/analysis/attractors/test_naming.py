@@ -167,3 +167,48 @@ def test_a_delay_has_its_cycle_from_a_long_run(ask):
     found = brief(ask, source=source)["attractor"]
     assert found["period"] == pytest.approx(4.09, abs=0.01)
     assert found["multipliers"] is None
+
+
+def test_an_absent_species_that_could_invade_is_no_sign_of_chaos(ask):
+    nobody = brief(ask, model="measles_seasonal", initial={"E": 0, "I": 0})
+    assert nobody["attractor"] is None
+    assert "chaos" not in nobody["sentence"]
+    source = "init x=1, y=0\nx' = x*(1 - x/(10 + 5*sin(2*pi*t))) - x*y\ny' = y*(x - 1)"
+    found = brief(ask, source=source)["attractor"]
+    assert (found["kind"], found["period"], found["invaded"]) == ("cycle", pytest.approx(1), True)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "init x=0.2345\nx(t+1) = 2*min(x, 1 - x)",
+        "init x=0.2345\nx(t+1) = mod(2*x, 1)",
+        "init x=2, y=0\nq = x^2 + y^2\nx' = -x*(q - 1)^2 - y\ny' = -y*(q - 1)^2 + x",
+        "init x=0.01, y=0\nx' = y\ny' = -x - y^3",
+    ],
+    ids=["tent", "doubling", "half-stable cycle", "creeping in"],
+)
+def test_what_only_rounding_or_patience_would_decide_is_not_said(ask, source):
+    found = brief(ask, source=source)
+    assert (found["outcome"], found["attractor"]) == ("unsettled", None)
+    assert not found["decided"] or "q" in source
+
+
+def test_chaos_must_be_bounded_and_may_crash_deeply(ask):
+    assert brief(ask, source=f"{LORENZ}\ninit w=1\nw' = w/1000")["attractor"] is None
+    u, total = 0.1, 0.0
+    for _ in range(200_000):
+        total += math.log(abs(1 - 5 * math.exp(u))) + 5 * (1 - math.exp(u))
+        u += 5 * (1 - math.exp(u))
+    found = brief(ask, source="init P=10\nP(t+1) = P*exp(5*(1 - P/1e9))")["attractor"]
+    assert found["lyapunov"] == pytest.approx(total / 200_000, abs=0.02)
+
+
+def test_a_seasonal_seir_with_constant_births_is_chaotic(ask):
+    source = """par b=1250, mu=0.02, s=365/8, g=73
+    init S=0.06, E=0.001, I=0.001, R=0.938
+    S' = mu - b*(1 + 0.28*cos(2*pi*t))*S*I - mu*S
+    E' = b*(1 + 0.28*cos(2*pi*t))*S*I - (s + mu)*E
+    I' = s*E - (g + mu)*I
+    R' = g*I - mu*R"""
+    assert 0.28 < brief(ask, source=source)["attractor"]["lyapunov"] < 0.41

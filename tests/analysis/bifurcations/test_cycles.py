@@ -165,3 +165,15 @@ def test_chaos_is_not_drawn_as_a_stable_cycle(ask):
 def test_bifurcation_values_agree_with_auto(ask, name):
     theirs = json.loads(classics.RECORD.read_text(encoding="utf-8"))[name]
     assert max(classics.gaps(classics.by_dinapob(ask, name), theirs)) < 1e-5
+
+
+def test_a_pair_that_comes_in_turning_makes_a_torus(ask):
+    source = """par m=0
+    init x=1, y=0, u=0.1, v=0
+    q = x^2 + y^2
+    x' = x*(m - q) - y
+    y' = y*(m - q) + x
+    u' = u*(q - 0.5 - u^2 - v^2) - sqrt(2)*v
+    v' = v*(q - 0.5 - u^2 - v^2) + sqrt(2)*u"""
+    found = ask("/bifurcacion", source=source, vary=[span("m", -0.5, 0.6)])
+    assert [(x["kind"], x["at"]) for x in found["cycle_points"]] == [("torus", pytest.approx(0.5))]

@@ -114,3 +114,15 @@ def test_one_parameter_cannot_be_both_axes(refusal):
         refusal("/bifurcacion", source=BUDWORM, vary=[span("k", 1, 2)] * 2)["code"]
         == "varied_twice"
     )
+
+
+def test_an_oscillation_that_grows_is_no_cycle(ask):
+    source = "par c=0.1, k=1\ninit x=1, y=0\nx' = y\ny' = -k*x - c*y"
+    vary = [span("c", -0.2, 0.2, 20), span("k", 0.5, 2, 20)]
+    c, _, labels = cells(ask("/bifurcacion", source=source, vary=vary, curves=False))
+    assert (labels == np.where(c < 0, "grows without bound", "settles")).all()
+    source = "par R=2, a=0.068\ninit H=25, P=10\nH(t+1) = R*H*exp(-a*P)\nP(t+1) = H*(1 - exp(-a*P))"
+    vary = [span("R", 1.1, 2, 8), span("a", 0.01, 0.1, 8)]
+    assert {*cells(ask("/bifurcacion", source=source, vary=vary, curves=False))[2].flat} == {
+        "grows without bound"
+    }

@@ -1,0 +1,1 @@
+"""What `import dinapob` gives: the results of `web/results/`, in Python's own terms."""

@@ -1,0 +1,1 @@
+"""Live files: the page, with its kernels in JavaScript, as one HTML file that needs no server."""
