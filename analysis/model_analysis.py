@@ -107,9 +107,8 @@ def _named(
     if attractor is not None and fate.ending == Ending.UNDECIDED:
         fate = replace(fate, ending=Ending.CYCLES)
     # Round a centre of unknown stability, extremes that seem to repeat may be creeping in.
-    if attractor is None and any(
-        x.kind == "centre" and x.stability == "undecided" for x in equilibria
-    ):
+    doubtful = (x for x in equilibria if x.stability == "undecided")
+    if attractor is None and any(x.eigenvalues.imag[x.growth == 0].any() for x in doubtful):
         fate = replace(fate, ending=Ending.UNDECIDED)
     return fate, attractor
 

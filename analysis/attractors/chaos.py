@@ -65,6 +65,12 @@ def _difference(dynamics: Dynamics, start: Array, within: Mask) -> Array:
     return sizes * (move - np.linalg.pinv(laws) @ laws @ move if len(laws) else move)
 
 
+def _is_growing(marks: list[tuple[float, float]]) -> bool:
+    """Whether the difference has grown of late much as it did all along."""
+    lately, always = (np.subtract(marks[-1], marks[k]) for k in (-1 - _DROPPED, 0))
+    return bool(_EVEN * lately[1] / lately[0] > abs(always[1] / always[0]))
+
+
 def find_chaos(
     dynamics: Dynamics,
     start: Array,
@@ -83,7 +89,7 @@ def find_chaos(
     walker = Walker(dynamics, model, both, _TOLERANCE, forcing, deadline)
     steps = int(np.clip(operations / walker.follower.cost / _BATCHES, _BATCHES, _MOST_STEPS))
     marks, lows, highs = [], [], []
-    for batch in range(_DROPPED + _BATCHES):
+    for batch in range(_DROPPED + 2 * _BATCHES):
         trail = walker.more(steps)
         if not walker.going or not len(trail.times):
             return None
@@ -96,14 +102,19 @@ def find_chaos(
         highs.append(trail.x[:, :n].max(axis=0))
         if len(marks) == _BATCHES // 2 and not marks[-1][1] - marks[0][1] > _LEAST_GROWTH / 4:
             return None
-    lasts, gains = np.diff(marks, axis=0).T
+        # Chaos may have calm spells, but one that does not end was the end of a transient.
+        if len(marks) > _BATCHES and _is_growing(marks):
+            break
+    else:
+        return None
+    lasts, gains = np.diff(marks[-_BATCHES - 1 :], axis=0).T
     exponent = gains.sum() / lasts.sum()
     error = 2 * np.std(gains - exponent * lasts, ddof=1) * np.sqrt(_BATCHES) / lasts.sum()
     quarters = [4 * x.reshape(4, -1).sum(axis=1) / x.sum() for x in (lasts, gains)]
     reach = np.maximum(np.abs(lows), np.abs(highs)).max(axis=1)
     bounded = reach[-_BATCHES // 4 :].max() <= _EVEN**3 * reach[: _BATCHES // 2].max()
     bounded &= not is_drifting(np.log(np.maximum(np.abs(lows), np.abs(highs)))[:, within])
-    steady = (np.array(quarters) > 1 / _EVEN).all() and gains[-_DROPPED:].sum() > 0
+    steady = (np.array(quarters) > 1 / _EVEN).all()
     if exponent > _SURE * error and gains.sum() > _LEAST_GROWTH and steady and bounded:
         return Chaos(float(exponent), float(error), np.min(lows, axis=0), np.max(highs, axis=0))
     return None

@@ -168,7 +168,10 @@ class Search:
         if self.forcing and gone.any() and (found := self.from_start(fewer, STAGES, within)):
             return found
         drifts = is_drifting(trail.logs[:, chart.present])
-        self.ending = "repeats" if closest < _EXACTLY_CLOSED else "drifts" if drifts else "restless"
+        repeats = closest < _EXACTLY_CLOSED
+        if self.dynamics.model.discrete:  # beside its swing, all the troughs of a crash are alike
+            repeats &= len(np.unique(trail.logs[-2 * most :].astype(np.float32), axis=0)) <= most
+        self.ending = "repeats" if repeats else "drifts" if drifts else "restless"
         return None
 
     def _established(

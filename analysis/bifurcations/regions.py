@@ -152,7 +152,9 @@ def _sampled(atlas: Atlas, cells: Indices, deadline: Deadline) -> dict[int, froz
             cycle = search.from_start(starts[lane], STAGES[:2])
             if cycle or (search.ending == "restless" and not len(stable)):
                 found[cell].add(Destiny("oscillates"))
-            elif search.ending == "escapes":
+            elif search.ending == "escapes" or (
+                dynamics.calculus.linear and (atlas.growth[cell] > 0).any()
+            ):
                 found[cell].add(Destiny("unbounded"))
             elif search.ending != "rests":
                 doubtful.add(cell)

@@ -111,6 +111,8 @@ def find_rest(dynamics: Dynamics, at: Position, waning: Mask) -> Rest:
     caught = (growth < 0) & _is_linear(dynamics, at, ends) if not at.quiet.all() else at.quiet
     found &= np.where(at.quiet, growth <= 0, caught)
     if dynamics.model.discrete:  # a map can land on an unstable point, as 1/4 does on 3/4
+        if (late := found & at.absent.all(axis=0) & (at.time > _LANDED)).any():
+            found &= ~late | (fastest_growth(dynamics, ends, at.params, at.peaks == 0) <= 0)
         still = ~dynamics.local(at.x, at.params)[0].any(axis=0)
         found |= (
             solved & at.quiet & still & (at.time <= _LANDED) & (at.gone == at.absent).all(axis=0)

@@ -33,7 +33,7 @@ def visit(browser, site):
         page = contexts[-1].new_page()
         page.set_default_timeout(20_000)
         page.on("pageerror", lambda error: faults.append(error.stack or error.message))
-        local = ("http://127.0.0.1:", "blob:", "data:")
+        local = ("http://127.0.0.1:", "blob:", "data:", "file:")
         page.on("request", lambda r: r.url.startswith(local) or faults.append(r.url))
         page.goto(url or f"{site}?model={model}")
         page.wait_for_selector("#plot .main-svg")
@@ -53,3 +53,17 @@ def module(browser, site):
     script = "async ([url, name, args]) => (await import(url))[name](...args)"
     yield lambda path, name, *args: page.evaluate(script, [f"/static/js/{path}", name, args])
     page.close()
+
+
+@pytest.fixture
+def live(visit, client, tmp_path):
+    """Exports a live file, and opens it from the disk with no network."""
+
+    def open_file(look=None, **request):
+        answer = client.post("/exportar", json={"format": "live", "lang": "en", **request})
+        assert answer.status_code == 200, answer.text
+        path = tmp_path / f"{len([*tmp_path.iterdir()])}.html"
+        path.write_bytes(answer.data)
+        return visit(url=path.as_uri(), offline=True, **(look or {}))
+
+    return open_file

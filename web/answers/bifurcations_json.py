@@ -93,12 +93,12 @@ def _along_one(
     diagram = bifurcations(setting, item.name, item.low, item.high, deadline)
     dynamics, notices, found = diagram.family.dynamics, list(diagram.notices), Periodic()
     content = _equilibria(diagram) | {"cycles": [], "orbits": None}
-    content["may_cycle"] = model.discrete or (
-        len(dynamics.kept) > 1 and not dynamics.calculus.linear
+    points = (point for branch in diagram.branches for point in branch.points)
+    content["may_cycle"] = model.discrete or any(
+        x.eigenvalues.imag[x.growth > 0].any() for x in points
     )
     if model.delays:
-        points = (point for branch in diagram.branches for point in branch.points)
-        if model.discrete or any(x.eigenvalues.imag[x.growth > 0].any() for x in points):
+        if content["may_cycle"]:
             notices.append(Notice("no_cycles_with_delays"))
         content["may_cycle"] = False
     elif asked.cycles:

@@ -31,7 +31,7 @@ from web.wording import messages
 
 MOST_BYTES = 2_000_000  # beyond which mail and course sites begin to refuse a file
 _FUNCTIONS = sorted({*NUMPY_FUNCTIONS, "min", "max", "int", "over"} - {"where"})
-_KERNELS = 'const KERNELS = ({{{names}}}) => {{"use strict"; return [{models}];}};'
+_KERNELS = '"use strict"; const KERNELS = ({{{names}}}) => [{models}];'
 _NUMBERS = {
     "cells": {key: value for key, value in vars(cells).items() if key.isupper()},
     "tableaux": TABLEAUX,

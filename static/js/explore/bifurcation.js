@@ -117,7 +117,7 @@ export function bifurcationMode() {
       };
       let diagram = await ask(false);
       work.progress(0.5);
-      if (diagram.may_cycle) diagram = await ask(true);
+      if (diagram.may_cycle || state.model.states.length > 1) diagram = await ask(true);
       const list = element("strong", { class: "found" }, pointList(diagram, range.name) || say("no_bifurcation"));
       const states = state.model.states.map(({ name }) => name);
       const cycles = diagram.periodic.length > 0 && { table_cycles: () => cycleTable(diagram, range.name, states) };

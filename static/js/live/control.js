@@ -12,6 +12,7 @@ import { systemOf } from "./systems.js";
 
 const PATIENCE = 1.5e9; // operations: about a second on a laptop
 const TINY = 1e-300;
+const MOMENT = 1e-30; // of the end time: a step that no stiffness can spoil
 
 /** @param {ArrayLike<number>} values */
 function peakOf(values) {
@@ -122,7 +123,7 @@ export function solve(setting, given) {
   const once = discrete ? system.march(times, 1) : null;
   const [found, substeps, error, handed] = once ? [once, 1, gapOf(system.layout, once, system.march(times, 1, true)), false] : automatic ? refine(system, method, times) : textbook(system, method, times, Number(setting.substeps));
   const reached = found.record[0].length;
-  if (reached < 2 && !found.halted && !setting.matrix) throw refusal("live_no_value", {}, "initial");
+  if (reached < 2 && !found.halted && !setting.matrix && system.march([0, discrete ? 1 : MOMENT * end], 1).record[0].length < 2) throw refusal("live_no_value", {}, "initial");
   const sound = reached === times.length && error <= live.TOLERANCE / (discrete ? 1 : 2);
   const warnings = [...setting.warnings];
   if (found.halted) warnings.push(found.halted);

@@ -71,7 +71,7 @@ export function addBaseline({ data, layout }, bare) {
 /** A band for each scaling, and a line for each move and each event. @type {(figure: Figure, setting: Setting, run: Solution) => void} */
 export function addMarks({ layout }, { held, interventions, end }, { happened }) {
   const acts = interventions.map((one) => ({ one, from: one.from ?? one.at, to: one.at ?? one.to ?? Infinity })).filter(({ from }) => from <= end);
-  const events = held.lines.length > 0 && happened.length <= MOST_MARKED ? happened.filter(({ time }) => !acts.some(({ from, to }) => time === from || time === to)) : [];
+  const events = held.lines?.length > 0 && happened.length <= MOST_MARKED ? happened.filter(({ time }) => !acts.some(({ from, to }) => time === from || time === to)) : [];
   const band = { type: "rect", fillcolor: `${palette.orange}29`, line: { width: 0 }, layer: "below" };
   layout.shapes = [...acts.map(({ from, to }) => (from === to ? upright(from) : { ...upright(from), ...band, x1: Math.min(to, end) })), ...events.map(({ time }) => upright(time))];
   layout.annotations = acts.map(({ one, from }, k) => ({

@@ -10,7 +10,7 @@ import { setUpAppearance } from "../core/appearance.js";
 import { byId } from "../core/dom.js";
 import { setUpPace } from "../core/pace.js";
 import { stateOf } from "../core/scenario.js";
-import { show } from "../core/store.js";
+import { runRequest, show } from "../core/store.js";
 import { begin, setUpLessons } from "../lessons/lessons.js";
 import { setUpReport } from "../report/report.js";
 import { setUpAbout } from "../views/about.js";
@@ -22,6 +22,9 @@ import { live } from "./contents.js";
 import { checkAgainstTheServer, setUpOutcomes } from "./outcomes.js";
 import { answer } from "./routes.js";
 import { setUpTable } from "./table.js";
+
+/** For scripts that check the file: a run's missing values are its preset's, as on the server. @type {typeof answer} */
+const answerInFull = async (route, asked) => answer(route, { ...asked, ...runRequest(await stateOf({ version: 2, run: asked })) });
 
 async function start() {
   await checkAgainstTheServer().catch(reportError);
@@ -49,5 +52,5 @@ setUpComparing();
 setUpLessons();
 setUpReport();
 setUpAppearance();
-Object.assign(window, { dinapob: { answer } }); // for a course site's own scripts, and for the tests
+Object.assign(window, { dinapob: { answer: answerInFull } });
 void start();

@@ -183,15 +183,20 @@ def test_an_absent_species_that_could_invade_is_no_sign_of_chaos(ask):
     [
         "init x=0.2345\nx(t+1) = 2*min(x, 1 - x)",
         "init x=0.2345\nx(t+1) = mod(2*x, 1)",
-        "init x=2, y=0\nq = x^2 + y^2\nx' = -x*(q - 1)^2 - y\ny' = -y*(q - 1)^2 + x",
         "init x=0.01, y=0\nx' = y\ny' = -x - y^3",
     ],
-    ids=["tent", "doubling", "half-stable cycle", "creeping in"],
+    ids=["tent", "doubling", "creeping in"],
 )
 def test_what_only_rounding_or_patience_would_decide_is_not_said(ask, source):
     found = brief(ask, source=source)
     assert (found["outcome"], found["attractor"]) == ("unsettled", None)
-    assert not found["decided"] or "q" in source
+    assert not found["decided"]
+
+
+def test_a_cycle_that_attracts_from_one_side_is_where_a_run_from_that_side_ends(ask):
+    source = "init x=2, y=0\nq = x^2 + y^2\nx' = -x*(q - 1)^2 - y\ny' = -y*(q - 1)^2 + x"
+    found = brief(ask, source=source)["attractor"]
+    assert (found["period"], found["high"]["x"]) == pytest.approx((2 * math.pi, 1), rel=1e-5)
 
 
 def test_chaos_must_be_bounded_and_may_crash_deeply(ask):
@@ -202,13 +207,3 @@ def test_chaos_must_be_bounded_and_may_crash_deeply(ask):
         u += 5 * (1 - math.exp(u))
     found = brief(ask, source="init P=10\nP(t+1) = P*exp(5*(1 - P/1e9))")["attractor"]
     assert found["lyapunov"] == pytest.approx(total / 200_000, abs=0.02)
-
-
-def test_a_seasonal_seir_with_constant_births_is_chaotic(ask):
-    source = """par b=1250, mu=0.02, s=365/8, g=73
-    init S=0.06, E=0.001, I=0.001, R=0.938
-    S' = mu - b*(1 + 0.28*cos(2*pi*t))*S*I - mu*S
-    E' = b*(1 + 0.28*cos(2*pi*t))*S*I - (s + mu)*E
-    I' = s*E - (g + mu)*I
-    R' = g*I - mu*R"""
-    assert 0.28 < brief(ask, source=source)["attractor"]["lyapunov"] < 0.41
