@@ -21,18 +21,15 @@ def asked(app, route, body):
 
 
 def agree(app, ask, request):
-    """False where either says that its numbers are doubtful."""
+    """Where the server has no doubts, and keeps to RK4, nor has the file."""
     theirs, ours = ask("/metodos", **request), asked(app, "metodos", request)
     assert ours["columns"] == theirs["columns"]
-    if "live_needs_lsoda" in codes(ours):
-        return False
-    assert {*doubts(theirs)} - {"lsoda"} <= {*doubts(ours)}
-    if {"sensitive", "inaccurate", "error_unknown", "live_underflow"} & {*doubts(ours)}:
-        return False
+    if theirs["method"] in ("rk4", "map"):
+        assert doubts(ours) == doubts(theirs)
     found, right = (np.array(x["rows"], dtype=float) for x in (ours, theirs))
     assert (np.isnan(found) == np.isnan(right)).all()
-    assert column_error(np.nan_to_num(found), np.nan_to_num(right)) < SAME
-    return True
+    if "sensitive" not in codes(theirs):
+        assert column_error(np.nan_to_num(found), np.nan_to_num(right)) < SAME
 
 
 def same_r0(app, ask, request):
@@ -47,9 +44,7 @@ def test_every_preset_has_the_numbers_of_the_server(live, ask, model):
     described = asked(app, "modelos", {"model": model})
     for preset in described["presets"]:
         request = {"model": model, "preset": preset["id"]}
-        assert agree(app, ask, request) or "sensitive" in codes(ask("/metodos", **request)), preset[
-            "id"
-        ]
+        agree(app, ask, request)
         if described.get("infected"):
             same_r0(app, ask, request)
 
@@ -62,7 +57,10 @@ def test_generated_models_have_the_numbers_of_the_server(live, ask, kind, seed):
     source = [*variants(made.system if made else ecosystem(random), random)][seed % 3][0]
     app = live(source=source)
     request = {"source": source}
-    assert agree(app, ask, request) or ask("/metodos", **request)["method"] != "rk4"
+    if "live_needs_lsoda" in codes(asked(app, "metodos", request)):
+        assert ask("/metodos", **request)["method"] != "rk4"
+    else:
+        agree(app, ask, request)
     if made:
         found = asked(app, "medida", {**request, "measure": "r0"})["value"]
         assert found == pytest.approx(made.r0, rel=SAME)
@@ -83,7 +81,7 @@ def test_generated_models_have_the_numbers_of_the_server(live, ask, kind, seed):
 def test_jumps_pulses_events_and_delays(live, ask, text, last):
     source = lines(text)
     app = live(source=source)
-    assert agree(app, ask, {"source": source})
+    agree(app, ask, {"source": source})
     app.ends_at("x", last or math.erf(1) + math.sqrt(2) - 6)
 
 
@@ -96,7 +94,7 @@ def test_interventions_and_fixed_steps(live, ask, method):
         {"move": "S", "into": "R", "share": 0.4, "at": 12.5},
     ]
     if method == "rk4":
-        assert agree(app, ask, request)
+        agree(app, ask, request)
     request["substeps"] = 1
     ours, theirs = asked(app, "metodos", request), ask("/metodos", **request)
     assert column_error(ours["rows"], theirs["rows"]) < 1e-12

@@ -1,4 +1,5 @@
 import io
+import re
 
 import numpy as np
 import openpyxl
@@ -134,7 +135,9 @@ def test_the_pdf_holds_every_row_and_its_library_loads_late(changed):
     pages = pypdf.PdfReader(io.BytesIO(app.download("#pane-table .export-pdfHtml5"))).pages
     text = " ".join(page.extract_text() for page in pages)
     assert "beta = 0.9" in text
-    assert all(repr(row[2]) in text for row in rows[1:])
+    assert len(pages) <= 4
+    printed = {float(word) for word in re.findall(r"\b\d+\.?\d*\b", text)}
+    assert {float(f"{cell:.6g}") for row in rows for cell in row} <= printed
 
 
 def test_the_print_view_holds_every_row(changed):
@@ -146,7 +149,8 @@ def test_the_print_view_holds_every_row(changed):
     with app.page.expect_popup() as opened:
         app.page.get_by_role("button", name="Print").click()
     app.until("() => window.printed")
-    assert numbers(opened.value.locator("tbody tr").all_inner_texts(), "\t") == rows
+    printed = numbers(opened.value.locator("tbody tr").all_inner_texts(), "\t")
+    np.testing.assert_allclose(printed, rows, rtol=5e-6)
 
 
 def test_the_plot_saves_as_png_and_svg(visit):

@@ -33,6 +33,7 @@ def test_a_run_is_arrays_a_frame_and_a_figure(logistic):
     assert (run.t[-1], run.warnings, logistic.params["r"]) == (20, [], 0.5)
 
 
+@pytest.mark.filterwarnings("ignore:The equations depend on time")
 @pytest.mark.parametrize("name", dinapob.catalogue("en"))
 def test_every_model_runs_as_on_its_route_and_shows_itself(ask, name):
     model = dinapob.load(name, lang="en")
@@ -102,7 +103,7 @@ def test_a_file_or_a_scenario_gives_its_values(tmp_path):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda _: dinapob.load("seirz", "en"), "seirs"),
+        (lambda _: dinapob.load("logistik", "en"), "logistic"),
         (lambda _: dinapob.load("x' = (", "es"), "Línea 1"),
         (lambda _: dinapob.load(7, "en"), "text"),
         (lambda _: dinapob.load("sir", "fr"), "fr"),

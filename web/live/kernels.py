@@ -83,6 +83,7 @@ def _reproduction(model: Model) -> tuple[Json, dict[str, str]] | None:
     ]
     facts = {
         "infected": [*map(place, split.infected)],
+        "cleared": [*map(place, contagion.infected)],  # with those of any rival infection
         "counters": [*map(place, calculus.counters)],
         "species": [] if contagion.pooled else [[*map(place, own)] for own in hosts.species],
         "returns": returns,

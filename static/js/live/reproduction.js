@@ -16,7 +16,7 @@ const NEUTRAL = 1e-6;
 
 /** Every host back in the class that it came from. @param {Setting} setting */
 function returned({ held, params, start }) {
-  const { infected, returns } = held.r0;
+  const { cleared: infected, returns } = held.r0;
   const even = start.map((_, i) => (sum(start.map(Math.abs)) / start.length) * (infected.includes(i) ? FEW : 1));
   const risks = held.risks(params)(0, even);
   const x = start.map((value, i) => (infected.includes(i) ? 0 : value));
@@ -65,7 +65,9 @@ function limitOf(local, start, moving, discrete) {
     for (const i of moving) peaks[i] = Math.max(peaks[i], Math.abs(x[i]));
     if (Math.max(...peaks) > RUNAWAY * Math.max(size, 1)) return null;
     if (length < NEUTRAL && h * pace > LONG / 2 && (length < AT_REST || moving.every((i) => Math.abs(drift[i]) < ROUNDED * pace * peaks[i]))) {
-      const growth = discrete ? shifted(own, 1) : solved(shifted(own, -1 / (3 * pace)), shifted(own, 1 / (3 * pace)));
+      const there = moving.filter((i) => x[i] !== 0 || start[i] !== 0); // a species that was never there cannot invade
+      const face = there.map((i) => there.map((j) => jacobian[i][j]));
+      const growth = discrete ? shifted(face, 1) : solved(shifted(face, -1 / (3 * pace)), shifted(face, 1 / (3 * pace)));
       return spectralRadius(growth) <= 1 + FEW ? x.map((value, i) => (Math.abs(value) < GONE * peaks[i] ? 0 : value)) : null;
     }
     h *= length < STRIDE / 2 ? 2 : 1;
@@ -81,7 +83,7 @@ function limitOf(local, start, moving, discrete) {
 export function reproductionOf(setting) {
   const { held, params } = setting;
   if (!held.r0) return null;
-  const [{ infected, counters, species }, { model }] = [/** @type {Record<string, any[]>} */ (held.r0), held];
+  const [{ infected, cleared, counters, species }, { model }] = [/** @type {Record<string, any[]>} */ (held.r0), held];
   const [field, shares, n] = [held.field(params), model.coordinates === "shares", setting.start.length];
   /** @param {number[]} x */
   function local(x) {
@@ -90,7 +92,7 @@ export function reproductionOf(setting) {
   }
   const counts = returned(setting).map((value, i) => (counters.includes(i) ? 0 : value));
   const start = counts.map((value) => (shares ? value / sum(counts) : value));
-  const limit = limitOf(local, start, [...start.keys()].filter((i) => !infected.includes(i) && !counters.includes(i)), model.discrete);
+  const limit = limitOf(local, start, [...start.keys()].filter((i) => !cleared.includes(i) && !counters.includes(i)), model.discrete);
   if (limit === undefined) return null;
   const died = limit && species.length > 0 && species.every((own) => own.some((/** @type {number} */ i) => start[i]) && !own.some((/** @type {number} */ i) => limit[i]));
   const free = !limit || died ? start : limit.map((value) => (shares ? value / sum(limit) : value));
