@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import statistics
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -50,24 +51,35 @@ def _brief_analyses(client: Client) -> list[float]:
     ]
 
 
+def _slider_and_bare(browser: Browser, url: str) -> tuple[float, float]:
+    with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
+        page.goto(url)
+        page.wait_for_selector("#plot .main-svg")
+        page.get_by_text("Numerical method").click()
+        page.get_by_label("Steps in the table").fill("1000")
+        page.keyboard.press("Enter")
+        page.wait_for_timeout(1000)
+        timed = Path(__file__).with_suffix(".js").read_text("utf-8").replace("export ", "")
+        slider, bare = page.evaluate(f"() => {{ {timed}; return sliderAndBare(60); }}")
+    return statistics.median(slider), statistics.median(bare)
+
+
+def _live(browser: Browser, url: str) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder, browser.new_context() as context:
+        path, asked = Path(folder, "live.html"), {"model": "eseiar", "format": "live", "lang": "en"}
+        path.write_bytes(context.request.post(f"{url}exportar", data=asked).body())
+        yield Row("A live file", path.stat().st_size / 1e6, "the limit", 2, at_most=1, unit="MB")
+        slider, bare = _slider_and_bare(browser, path.as_uri())
+        yield Row("Slider to plot in a live file", slider, "bare `Plotly.react`", bare, at_most=1.3)
+
+
 def measure() -> Iterator[Row]:
     with serving() as server, sync_playwright() as playwright:
         Client(server.url).warm("/grafica", {"model": "eseiar"})
         browser = launch(playwright)
         yield from _visits(browser, server.url)
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.route(
-            "**/timed.js", lambda route: route.fulfill(path=Path(__file__).with_suffix(".js"))
-        )
-        page.goto(f"{server.url}?model=eseiar&lang=en")
-        page.wait_for_selector("#plot .main-svg")
-        page.evaluate("async () => { window.timed = await import('/timed.js'); }")
-        page.unroute("**/timed.js")
-        page.get_by_text("Numerical method").click()
-        page.get_by_label("Steps in the table").fill("1000")
-        page.keyboard.press("Enter")
-        page.wait_for_timeout(1000)
-        slider, bare = map(statistics.median, page.evaluate("timed.sliderAndBare(60)"))
+        yield from _live(browser, server.url)
+        slider, bare = _slider_and_bare(browser, f"{server.url}?model=eseiar&lang=en")
         yield Row("Slider event to redrawn plot", slider, "bare `Plotly.react`", bare, at_most=1.4)
         briefs, against = _brief_analyses(Client(server.url)), "bare `Plotly.react`"
         yield Row(

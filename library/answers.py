@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterator, KeysView, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -116,9 +117,10 @@ class _Result(Answer):
 
 
 def _plotly(figure: Figure) -> plotly.graph_objects.Figure:
-    import plotly.graph_objects
+    with warnings.catch_warnings():  # its import would add filters to the user's
+        import plotly.graph_objects
 
-    return plotly.graph_objects.Figure(figure)
+        return plotly.graph_objects.Figure(figure)
 
 
 class Run(_Result):

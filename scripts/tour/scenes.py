@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 
 from playwright.sync_api import Page
 
@@ -114,6 +116,25 @@ def views(user: Visitor, short: bool) -> Iterator[str]:
     user.press("#pane-data .toolbar.compact > .btn:last-child")
 
 
+def _taken_home(user: Visitor) -> Iterator[str]:
+    page = user.page
+    user.open("?model=sirs")
+    user.press("#menu")
+    user.press("#make-report")
+    yield "report"
+    page.keyboard.press("Escape")
+    user.press("#menu")
+    with page.expect_download() as started:
+        page.click("#live-file")
+    with tempfile.TemporaryDirectory() as folder:
+        started.value.save_as(path := Path(folder, "live.html"))
+        page.goto(path.as_uri())
+        page.wait_for_selector("#plot .main-svg")
+        yield "live file"
+        page.locator("footer").scroll_into_view_if_needed()
+        yield "its table and foot"
+
+
 def dialogs(user: Visitor, short: bool) -> Iterator[str]:
     page = user.page
     user.open()
@@ -145,6 +166,7 @@ def dialogs(user: Visitor, short: bool) -> Iterator[str]:
     yield "lesson builder"
     user.open("codigos")
     yield "DNA codes"
+    yield from _taken_home(user)
 
 
 def lessons(user: Visitor, short: bool) -> Iterator[str]:

@@ -260,3 +260,21 @@ def test_a_preset_takes_the_place_of_a_saved_scenarios_values(table, tmp_path):
 def test_the_end_time_takes_the_place_of_saved_generations(table, tmp_path):
     saved = {"version": 1, "run": {"model": "leslie", "steps": 20}}
     assert table(write(tmp_path, "a.json", json.dumps(saved)), "--t-end", "7")["t"][-1] == 7
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("sir", "--format", "live"),
+        ("sir", "--out", "a.html"),
+        ("--lesson", "chaos", "--out", "a.html"),
+    ],
+)
+def test_a_live_file_holds_all_that_it_needs(dinapob, tmp_path, arguments):
+    done = dinapob("export", *arguments)
+    text = done.out or (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert (done.code, done.err) == (0, "")
+    assert len(text.encode()) <= 2_000_000
+    assert "<script src" not in text
+    for name in ("Plotly", "Khan Academy", "Bootstrap Authors", "SIL OPEN FONT"):
+        assert name in text.partition("<footer")[2].partition("</footer>")[0]
