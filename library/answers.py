@@ -50,9 +50,9 @@ class Answer:
         return _converted(self._content[key])
 
     def __getattr__(self, key: str) -> Any:
-        if key not in vars(self).get("_content", ()):
-            raise AttributeError(key)
-        return self[key]
+        if key not in (keys := vars(self).get("_content", ())):
+            raise AttributeError(f"no key {key!r} among {[*keys]}")
+        return Answer.__getitem__(self, key)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._content)
@@ -144,9 +144,7 @@ class Run(_Result):
         raise DinapobError(refusal_message(refusal, self._language), refusal.code, refusal.field)
 
     def __getattr__(self, key: str) -> Any:
-        if key not in vars(self).get("_content", ()):
-            raise AttributeError(key)
-        return super().__getitem__(key)
+        return self[key] if key in vars(self).get("columns", ()) else super().__getattr__(key)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.columns)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import csv
+import io
 import os
 import sys
 import warnings
@@ -35,9 +37,27 @@ def plain(value: Any) -> Any:
     """With Python's own numbers and lists for NumPy's, and for tuples and ranges."""
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
+    if hasattr(value, "keys") and all(isinstance(key, str) for key in dict(value)):  # a series
+        return plain(dict(value))
     if hasattr(value, "tolist"):
         return plain(value.tolist()) if getattr(value, "dtype", "") == "O" else value.tolist()
     return [*map(plain, value)] if isinstance(value, list | tuple | range) else value
+
+
+def as_csv(data: Any) -> bytes:
+    """Of a data frame, with an index that says something, or of columns by name."""
+    try:
+        if hasattr(data, "to_csv"):
+            frame = data.drop(columns=["index"], errors="ignore") if data.ndim > 1 else data
+            dated = data.index.dtype.kind not in "iu"
+            labels = [name or "time" for name in data.index.names]
+            wanted = any(data.index.names) or dated
+            return str(frame.to_csv(index=wanted, index_label=labels)).encode()
+        text = io.StringIO()
+        csv.writer(text).writerows([data.keys(), *zip(*data.values(), strict=True)])
+    except (AttributeError, TypeError, ValueError):
+        raise Refusal("bad_library_data", "data") from None
+    return text.getvalue().encode()
 
 
 @contextlib.contextmanager

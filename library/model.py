@@ -5,15 +5,15 @@ from __future__ import annotations
 import functools
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Sized
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, Literal, TypedDict, TypeVar, Unpack
 
-import numpy as np
 import orjson
 
 from library.answers import Analysis, Bifurcations, Chance, Fit, Run, Sweep
-from library.calls import DinapobError, answering, plain, warn_of
+from library.calls import DinapobError, answering, as_csv, plain, warn_of
 from library.display import Card
 from models.catalog import catalog
 from models.errors import Refusal
@@ -82,6 +82,9 @@ def load(model: str | os.PathLike[str], lang: str | None = None) -> Model:
 
 
 def _ranges(vary: Ranges) -> Any:
+    for name, ends in vary.items() if isinstance(vary, Mapping) else ():
+        if isinstance(ends, Sized) and not isinstance(ends, list | tuple | str):
+            raise Refusal("bad_library_range", "vary", name=name)  # three values are no range
     given = plain(vary)
     if not isinstance(given, dict):
         return given
@@ -105,11 +108,19 @@ class Model:
         self.id: str | None = run.entry.id
         self.title: str = title_of(run.entry, language)
         self.source: str | None = getattr(run.entry.model, "source", None)
-        self.params: dict[str, Any] = plain(run.setting.params)
-        self.initial: dict[str, float] = dict(run.setting.initial)
+        self.params: Mapping[str, Any] = MappingProxyType(plain(run.setting.params))
+        self.initial: Mapping[str, float] = MappingProxyType(dict(run.setting.initial))
         self.states: tuple[str, ...] = tuple(self.initial)
         self.presets: tuple[str, ...] = tuple(run.entry.model.presets)
         self.plots: tuple[str, ...] = tuple(run.entry.plots)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if hasattr(self, "plots"):  # the last that it is given
+            raise DinapobError(say("errors", "model_is_fixed", self._language), "model_is_fixed")
+        super().__setattr__(name, value)
+
+    def __reduce__(self) -> tuple[type[Model], tuple[Json, str]]:
+        return Model, (self._body, self._language)
 
     def _card(self) -> Card:
         language, rows = self._language, []
@@ -130,6 +141,10 @@ class Model:
     def _request(self, schema: type[S], given: Mapping[str, Any]) -> S:
         """Over a scenario's own values, unless a preset takes their place."""
         keys, body = plain(given), dict(self._body)
+        for name in keys.keys() - schema.model_fields.keys():
+            if name in self.params or name in self.initial:
+                within = "params" if name in self.params else "initial"
+                raise Refusal("value_as_a_key", name, name=name, key=within)
         if keys.get("preset"):
             body = {key: body[key] for key in body.keys() - {"params", "initial", "t_end", "steps"}}
         if keys.get("t_end") and "t_end" not in body:
@@ -154,13 +169,12 @@ class Model:
         return made(arrays, self.title, self._language)
 
     def run(self, **values: Unpack[Values]) -> Run:
-        given = plain(values)
+        made = functools.partial(Run, plot=functools.partial(self._plot, plain(values)))
+        return self._ask(made, table_result, RunRequest, values)
 
-        def plot(**view: object) -> Figure:
-            with answering(self._language):
-                return plot_result(self._request(PlotRequest, given | view), self._language)[0]
-
-        return self._ask(functools.partial(Run, plot=plot), table_result, RunRequest, given)
+    def _plot(self, values: Json, **view: object) -> Figure:
+        with answering(self._language):
+            return plot_result(self._request(PlotRequest, values | view), self._language)[0]
 
     def analyse(self, **values: Unpack[Values]) -> Analysis:
         """R0, the equilibria, their stability and where the run ends up."""
@@ -179,33 +193,27 @@ class Model:
         return self._ask(Bifurcations, bifurcation_result, BifurcationRequest, keys)
 
     def fit(self, data: Any, match: Mapping[str, str], free: Sequence[str], **values: Any) -> Fit:
-        """`data` is a file, a data frame, or columns by name; time is the first column. `match`
+        """`data` is a file, a data frame, or columns by name, read as the page would. `match`
         gives the data's column for each of the model's."""
         with answering(self._language):
             table = self._table(data, values.pop("series", None))
         warn_of(table.get("warnings", []))
         keys = {"data": table, "match": match, "free": [free] if isinstance(free, str) else free}
+        keys["time"] = table.get("read", {}).get("time")
         return self._ask(Fit, fit_result, FitRequest, keys | values)
 
     def _table(self, data: Any, series: str | Sequence[str] | None) -> Json:
-        if isinstance(data, str | os.PathLike):
-            if Path(data).stat().st_size > MAX_DATA_BYTES:
-                raise Refusal("too_large", "data", limit=MAX_DATA_BYTES // 2**20)
-            chosen = [series] if isinstance(series, str) else [*(series or ())]
-            reading = validated(Reading, {"series": chosen})
-            return orjson.loads(
-                dumps(data_result(Path(data).read_bytes(), reading, self._language))
-            )
         if isinstance(data, Mapping) and data.keys() >= {"columns", "rows"}:
             return {"columns": data["columns"], "rows": data["rows"]}
-        try:
-            names = [*data.keys()]
-            if any(np.asarray(data[name]).dtype.kind in "Mm" for name in names):
-                raise TypeError  # dates, which would turn into nanoseconds
-            rows = np.column_stack([np.asarray(data[name], dtype=float) for name in names])
-        except (AttributeError, TypeError, ValueError):
-            raise Refusal("bad_library_data", "data") from None
-        return {"columns": [*map(str, names)], "rows": orjson.loads(dumps(rows))}
+        how: Json = {"series": [series] if isinstance(series, str) else [*(series or ())]}
+        if not isinstance(data, str | os.PathLike):
+            content = as_csv(data)
+            how |= {"delimiter": "comma", "decimal": "point", "header": "yes", "encoding": "utf-8"}
+        elif Path(data).stat().st_size > MAX_DATA_BYTES:
+            raise Refusal("too_large", "data", limit=MAX_DATA_BYTES // 2**20)
+        else:
+            content = Path(data).read_bytes()
+        return orjson.loads(dumps(data_result(content, validated(Reading, how), self._language)))
 
     def chance(self, runs: int = 100, seed: int = 1, **values: Any) -> Chance:
         """Random runs of a model written as flows."""

@@ -72,7 +72,7 @@ class _Translator:
         self.last: list[str] = []  # lines to add at the end
 
     def _changed(self, line: Line, text: str) -> None:
-        if not any(notice.values["line"] == line.number for notice in self.notices):
+        if not any(notice.values.get("line") == line.number for notice in self.notices):
             self.notices.append(Notice("ode_reread", {"line": line.number, "text": text}))
 
     def _respelled(self, line: Line, text: str) -> str:
@@ -152,6 +152,7 @@ class _Translator:
         for found in self.states if self.delayed else ():
             name = (found[1] or found[2]) + (found[3] or "")
             if name.lower() not in self.remembered and "j" not in (found[3] or ""):
+                self.notices.append(Notice("ode_past", {"name": name}))
                 yield f"before {name} = 0  # as in XPPAUT"
 
     def translated(self, text: str) -> str:

@@ -44,7 +44,7 @@ def test_the_threshold_is_withheld_where_its_formula_does_not_hold(ask, model):
     ],
 )
 def test_only_a_cycle_has_a_period(ask, monkeypatch, source, period):
-    monkeypatch.setattr("web.routes.analysis._SECONDS_FOR_HIGHLIGHTS", 60)  # not a timed test
+    monkeypatch.setattr("web.results.analyses._SECONDS_FOR_HIGHLIGHTS", 60)  # not a timed test
     right = period and pytest.approx(period, rel=1e-5)
     assert found(ask, source=source)["period"] == right
 

@@ -25,7 +25,7 @@ def agree(app, ask, request):
     theirs, ours = ask("/metodos", **request), asked(app, "metodos", request)
     assert ours["columns"] == theirs["columns"]
     if theirs["method"] in ("rk4", "map"):
-        assert doubts(ours) == doubts(theirs)
+        assert {*doubts(ours)} - {"live_underflow"} == {*doubts(theirs)}
     found, right = (np.array(x["rows"], dtype=float) for x in (ours, theirs))
     assert (np.isnan(found) == np.isnan(right)).all()
     if "sensitive" not in codes(theirs):
@@ -111,3 +111,26 @@ def test_it_warns_where_the_server_hands_over(live, ask):
     assert "LSODA" in app.page.locator("#warnings").inner_text()
     app.settle()
     assert "Final" not in app.page.locator("#highlights").inner_text()
+
+
+def test_a_peak_is_found_however_quick_the_outbreak(live):
+    app = live(model="sir_basic")
+    for beta, end in ((20, 3000), (10, 2000), (1.5, 3650), (0.3, 160)):
+        request = {"model": "sir_basic", "params": {"beta": beta}, "t_end": end}
+        right = 1000 - 100 / beta * (1 + math.log(9.9 * beta))
+        found = asked(app, "medida", request | {"measure": "max", "output": "I"})["value"]
+        assert found == pytest.approx(right, rel=SAME)
+    request |= {"params": {"beta": 3}, "t_end": 3000, "plot": "all", "coordinates": "counts"}
+    request["interventions"] = [{"name": "beta", "from": 900, "factor": 0.5}]
+    right = 1000 - 100 / 3 * (1 + math.log(29.7))
+    assert asked(app, "grafica", request)["effect"]["with"]["peak"] == pytest.approx(right, 1e-5)
+
+
+def test_r0_where_the_hosts_only_just_die_out(live, ask):
+    source = lines(
+        "par h=0.1; init S=500, I=5; S' = 0.5*S*(1 - (S + I)/1000) - 0.002*S*I - h*S"
+        "; I' = 0.002*S*I - 0.3*I; infected I"
+    )
+    app = live(source=source)
+    for h in (0.1, 0.499, 0.5, 0.6):
+        same_r0(app, ask, {"source": source, "params": {"h": h}})

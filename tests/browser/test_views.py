@@ -25,6 +25,7 @@ def test_the_sliders_and_the_whole_plot_fit_a_projector(visit, model, locale):
 def test_a_phone_shows_the_plot_with_the_sliders(visit):
     app = visit("eseiar", "es-ES", (360, 740), has_touch=True, is_mobile=True)
     assert app.page.evaluate("document.documentElement.scrollWidth") == 360
+    app.settle()
     app.page.locator("#plot").evaluate("(plot) => plot.scrollIntoView({behavior: 'instant'})")
     expect(app.page.locator("#plot")).to_be_in_viewport(ratio=0.99)
     expect(app.handle("params.phi2")).to_be_in_viewport()
@@ -138,6 +139,19 @@ def test_the_pdf_holds_every_row_and_its_library_loads_late(changed):
     assert len(pages) <= 4
     printed = {float(word) for word in re.findall(r"\b\d+\.?\d*\b", text)}
     assert {float(f"{cell:.6g}") for row in rows for cell in row} <= printed
+
+
+def test_a_wide_pdf_keeps_its_columns_and_names_the_interventions(visit):
+    app = visit("seir_age")
+    app.page.locator("#interventions-section summary").click()
+    app.page.click("#add-scaling")
+    app.tab("table")
+    app.settle()
+    page = pypdf.PdfReader(io.BytesIO(app.download("#pane-table .export-pdfHtml5"))).pages[0]
+    places = []
+    text = page.extract_text(visitor_text=lambda _, __, matrix, *___: places.append(matrix[4]))
+    assert 800 < max(places) < page.mediabox.width - 30
+    assert "Intervention:" in text
 
 
 def test_the_print_view_holds_every_row(changed):

@@ -2,6 +2,7 @@
 
 import json
 import math
+import pickle
 import sys
 
 import numpy as np
@@ -73,11 +74,22 @@ def test_bifurcations_of_a_harvest():
     assert over.figure().data[0].type == "heatmap"
 
 
-@pytest.mark.parametrize("form", ["columns", "frame", "file"])
+@pytest.mark.parametrize(
+    "form", ["columns", "frame", "file", "indexed", "turned", "reset", "dated"]
+)
 def test_a_fit_takes_data_in_any_form(logistic, tmp_path, form):
     data = {"day": np.arange(12), "seen": [logistic_at(t, 0.8) for t in range(12)]}
     pandas.DataFrame(data).to_csv(tmp_path / "a.csv", sep=";", decimal=",", index=False)
-    given = {"columns": data, "frame": pandas.DataFrame(data), "file": tmp_path / "a.csv"}[form]
+    frame = pandas.DataFrame(data)
+    given = {
+        "columns": data,
+        "frame": frame,
+        "file": tmp_path / "a.csv",
+        "indexed": frame.set_index("day"),
+        "turned": frame[["seen", "day"]],
+        "reset": frame.set_index(frame.index * 3).reset_index(),
+        "dated": frame[["seen"]].set_index(pandas.date_range("2024-02-25", periods=12)),
+    }[form]
     fit = logistic.fit(given, {"x": "seen"}, ["r"])
     assert fit.estimates["r"].value == pytest.approx(0.8, rel=1e-5)
     assert fit.to_pandas().iloc[0, 1] == fit.estimates.r.value
@@ -115,6 +127,10 @@ def test_a_file_or_a_scenario_gives_its_values(tmp_path):
         (lambda x: x.sweep({"r": 3}), "from, to"),
         (lambda x: x.fit("missing.csv", {"x": "a"}, ["r"]), "missing.csv"),
         (lambda x: x.fit([1, 2], {"x": "a"}, ["r"]), "columns"),
+        (lambda x: x.fit({"a": [1, 2, 4]}, {"x": "a"}, ["r"]), "time"),
+        (lambda x: x.sweep({"r": np.linspace(1, 3, 3)}), "from, to"),
+        (lambda x: x.run(r=1), "within params"),
+        (lambda x: setattr(x, "r", 1), "does not change"),
         (lambda x: x.chance(), "flow"),
     ],
 )
@@ -140,3 +156,16 @@ def test_pandas_is_asked_for_by_name(logistic, monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(dinapob.DinapobError, match="pip install pandas"):
         logistic.run().to_pandas()
+
+
+def test_a_model_cannot_seem_to_change_and_a_run_can_be_kept(logistic):
+    with pytest.raises(TypeError):
+        logistic.params["r"] = 1
+    run = pickle.loads(pickle.dumps(logistic.run(params=pandas.Series({"r": 0.1}))))
+    assert run.x[-1] == run.figure().data[0].y[-1] == pytest.approx(logistic_at(20, 0.1))
+
+
+def test_the_empty_past_of_an_xppaut_file_is_told(tmp_path):
+    (tmp_path / "a.ode").write_text("init x=1\nx'=-delay(x,1)\n@ total=1")
+    with pytest.warns(dinapob.DinapobWarning, match="x is 0 before the start"):
+        assert dinapob.load(tmp_path / "a.ode", "en").run().x[-1] == 1

@@ -137,6 +137,8 @@ def observations(run: Run, asked: FitRequest) -> Observations:
     for field, name in wanted.items():
         if name not in table:
             raise unknown("unknown_data_column", field, name, names)
+    if clock in asked.match.values():
+        raise Refusal("time_is_matched", "time", name=clock)
     for own in asked.match:
         _check_match(run, own)
     if asked.coordinates == "shares" and isinstance(model, Model) and not model.groups:

@@ -66,7 +66,7 @@ def _parser(language: str) -> argparse.ArgumentParser:
         "--content", type=folder, metavar="FOLDER", default=argparse.SUPPRESS, help=words("content")
     )
     made["export"].add_argument(
-        "--lesson", metavar="NAME", help=words("lesson", names=[*lessons()])
+        "--lesson", metavar="ID_OR_FILE", help=words("lesson", names=[*lessons()])
     )
     for name, command in made.items():
         command.add_argument("--lang", choices=LANGUAGES, default=language)
@@ -163,7 +163,8 @@ def _site(given: argparse.Namespace) -> int:
 
 def _write(given: argparse.Namespace) -> int:
     body, shown, notices = request_for(given.model) if given.model else ({}, {}, ())
-    shown |= {"lesson": given.lesson} if getattr(given, "lesson", None) else {}
+    if lesson := getattr(given, "lesson", None):
+        shown["lesson"] = request_for(lesson)[1].get("lesson") or lesson
     by_name = _BY_SUFFIX.get(given.out.suffix.lower()) if given.out else None
     usual = (
         "live"

@@ -40,3 +40,9 @@ export function timeUnit() {
   const { unit, label } = state.model.time;
   return unit && unit.toLowerCase() !== label.toLowerCase() ? ` ${unit}` : "";
 }
+
+/** @param {import("./types.js").Intervention} one */
+export const interventionWords = (one) =>
+  one.move
+    ? say("report_move", { share: shown(100 * one.share, 4), move: shortName(one.move), into: one.into ? shortName(one.into) : say("act_outside"), at: shown(one.at) })
+    : say("report_scaling", { name: shortName(one.name), factor: shown(one.factor), from: shown(one.from), to: one.to === undefined ? "∞" : shown(one.to) });

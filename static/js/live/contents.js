@@ -31,7 +31,7 @@ export function refusal(code, values = {}, field) {
  */
 export const notice = (code, values = {}, mild = false) => ({ code, mild, message: say(`warnings.${code}`, worded(values)) });
 
-/** @param {{model?: string, source?: string}} asked */
+/** @param {{model?: string, source?: string | null}} asked */
 export function heldFor({ model, source }) {
   const found = held.find((one) => one.key === (model ?? source) || (!model && one.model.id === null && one.model.source === source));
   if (!found) throw refusal("live_other_model");

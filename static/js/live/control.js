@@ -136,8 +136,8 @@ export function solve(setting, given) {
   return { ...found, layout: system.layout, times: times.slice(0, reached), method, substeps, error: Number.isFinite(error) ? error : null, sound: trusted, warnings: [...warnings, ...odd] };
 }
 
-/** In shares, only the groups differ from their counts. @type {(solution: Solution, name: string, coordinates?: string) => number[]} */
-export function columnOf({ layout: { columns, groups }, record, times }, name, coordinates) {
-  if (name === "t") return times;
-  return Array.from(record[coordinates === "shares" && groups.includes(name) ? columns.length + groups.indexOf(name) : columns.indexOf(name)]);
-}
+/** In shares, only the groups differ from their counts. @type {(solution: Solution, name: string, coordinates?: string) => number} */
+export const rowOf = ({ layout: { columns, groups } }, name, coordinates) => (coordinates === "shares" && groups.includes(name) ? columns.length + groups.indexOf(name) : columns.indexOf(name));
+
+/** @type {(solution: Solution, name: string, coordinates?: string) => number[]} */
+export const columnOf = (solution, name, coordinates) => (name === "t" ? solution.times : Array.from(solution.record[rowOf(solution, name, coordinates)]));

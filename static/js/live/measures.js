@@ -1,6 +1,6 @@
 // What is read off a run: its peak, its last values, R0 and a task's measure.
 
-import { columnOf, solve } from "./control.js";
+import { columnOf, rowOf, solve } from "./control.js";
 import { refusal } from "./contents.js";
 import { shifted, spectralRadius, sum } from "./maths.js";
 import { reproductionOf } from "./reproduction.js";
@@ -8,27 +8,47 @@ import { reproductionOf } from "./reproduction.js";
 /** @import { Solution } from "./control.js" */
 /** @import { Setting } from "./setting.js" */
 
-const DENSE = 4000; // rows, among which a parabola finds the peak to the solver's own error
+const DENSE = 4000; // rows, among which a cubic finds the peak to the solver's own error
+const MOST_CELLS = 3e6; // of a run that is only read for its peak
+const MOST_STEPS_IN_A_ROW = 8; // beyond which a cubic may miss a sharp one
 const EQUAL = 1e-6; // of a peak: of those so alike, as a cycle's are, the first is taken
 
-/** With enough rows for a peak, unless the rows are the method's own steps. @param {Setting} setting */
-export const denseRun = (setting) => solve(setting.held.model.discrete || setting.substeps !== "auto" ? setting : { ...setting, steps: Math.max(DENSE, setting.steps) });
+/**
+ * The same run with a row for each of its steps, since an outbreak may come and go between two rows.
+ * `blurred` if they are too many.
+ * @type {(setting: Setting, run: Solution) => Solution & {blurred?: boolean}}
+ */
+function stepByStep(setting, run) {
+  if (run.substeps === 1 || !run.sound) return run;
+  const every = (run.times.length - 1) * run.substeps;
+  const steps = Math.min(every, Math.floor(MOST_CELLS / run.record.length));
+  const finer = solve({ ...setting, steps, method: run.method, substeps: setting.substeps === "auto" ? "auto" : Math.ceil(every / steps) });
+  return { ...finer, blurred: every > MOST_STEPS_IN_A_ROW * steps };
+}
+
+/** With enough rows for a peak. @param {Setting} setting */
+export const denseRun = (setting) => stepByStep(setting, solve(setting.held.model.discrete || setting.substeps !== "auto" ? setting : { ...setting, steps: Math.max(DENSE, setting.steps) }));
 
 /**
- * A column's highest point, between the rows and on both sides of each event too.
+ * A column's highest point, between the rows and on both sides of each event too. NaN if the rows
+ * cannot tell.
  * @param {Setting} setting
- * @param {Solution} run
+ * @param {ReturnType<typeof stepByStep>} run
  * @param {string} name
- * @param {number} [sign] −1 for the lowest
+ * @param {{sign?: number, coordinates?: string}} [how] a sign of -1 gives the lowest
  */
-export function peakOf({ held }, run, name, sign = 1) {
-  const [{ times, happened }, y, row] = [run, columnOf(run, name).map((value) => sign * value), run.layout.columns.indexOf(name)];
+export function peakOf({ held }, run, name, { sign = 1, coordinates } = {}) {
+  if (run.blurred) return { value: NaN, time: NaN };
+  const [{ times, happened }, y, row] = [run, columnOf(run, name, coordinates).map((value) => sign * value), rowOf(run, name, coordinates)];
   const tops = happened.flatMap(({ time, sides }) => sides.map((side) => ({ time, value: sign * side[row] })));
   for (const [at, value] of y.entries()) {
     if (value < y[at - 1] || value <= y[at + 1] || Number.isNaN(value)) continue;
     const [bend, slope] = [2 * value - y[at - 1] - y[at + 1], (y[at + 1] - y[at - 1]) / 2];
     const smooth = !held.model.discrete && bend > 0 && !happened.some(({ time }) => time >= times[at - 1] && time <= times[at + 1]);
-    tops.push(smooth ? { time: times[at] + (slope / bend) * (times[1] - times[0]), value: value + slope ** 2 / (2 * bend) } : { time: times[at], value });
+    const part = slope / bend;
+    const calm = !happened.some(({ time }) => time >= times[at - 2] && time <= times[at + 2]);
+    const skew = (calm && (y[at + 2] - y[at - 2]) / 2 - 2 * slope) || 0; // the third difference
+    tops.push(smooth ? { time: times[at] + part * (times[1] - times[0]), value: value + (slope * part) / 2 + (skew * part * (part ** 2 - 1)) / 6 } : { time: times[at], value });
   }
   const best = tops.reduce((most, { value }) => Math.max(most, value), -Infinity);
   const first = tops.filter(({ value }) => value >= best - EQUAL * Math.abs(best)).sort((a, b) => a.time - b.time)[0];
@@ -44,7 +64,8 @@ export function peakOf({ held }, run, name, sign = 1) {
 export function summaryOf(setting, run, column) {
   const { held, interventions } = setting;
   const seeds = held.seeded || interventions.some(({ move, into }) => held.model.infected.includes(into) && !held.model.infected.includes(move));
-  return run.sound ? { peak: peakOf(setting, run, column).value, final: columnOf(run, column).at(-1), cases: held.cases && !seeds ? columnOf(run, held.cases).at(-1) : null } : null;
+  const peak = run.sound ? peakOf(setting, stepByStep(setting, run), column).value : NaN;
+  return Number.isFinite(peak) ? { peak, final: columnOf(run, column).at(-1), cases: held.cases && !seeds ? columnOf(run, held.cases).at(-1) : null } : null;
 }
 
 /** A matrix's dominant eigenvalue. @param {Setting} setting */
@@ -76,5 +97,5 @@ export function measured(setting, { measure, output, points }) {
   const name = output ?? setting.held.model.infected.at(-1) ?? run.layout.columns[0];
   if (!run.sound) return null;
   if (measure === "final") return columnOf(run, name).at(-1);
-  return peakOf(setting, run, name, measure === "min" ? -1 : 1)[measure === "time_of_max" ? "time" : "value"];
+  return run.blurred ? null : peakOf(setting, run, name, { sign: measure === "min" ? -1 : 1 })[measure === "time_of_max" ? "time" : "value"];
 }

@@ -45,9 +45,10 @@ function tell() {
   const [run, r0, rate] = [denseRun(setting), reproductionOf(setting), !state.model.chain && growthRate(setting)];
   const plotted = /** @type {any[]} */ (/** @type {any} */ (byId("plot")).data ?? []).flatMap(({ meta }) => meta ?? []).filter((name) => run.layout.columns.includes(name));
   const column = setting.held.watched ?? plotted[0] ?? run.layout.columns[0];
-  const [peak, last] = [peakOf(setting, run, column), columnOf(run, column).at(-1) ?? 0];
+  const { coordinates } = state.view;
+  const [peak, last] = [peakOf(setting, run, column, { coordinates }), columnOf(run, column, coordinates).at(-1) ?? 0];
   const inside = run.sound && peak.time > 0 && peak.time < setting.end && peak.value - last > LEAST_PEAK * Math.abs(last);
-  const finals = plotted.slice(0, MOST_FINAL).map((name) => `${shortName(name)} = ${shownOutcome(Number(columnOf(run, name, state.view.coordinates).at(-1)?.toPrecision(4)))}`);
+  const finals = plotted.slice(0, MOST_FINAL).map((name) => `${shortName(name)} = ${shownOutcome(Number(columnOf(run, name, coordinates).at(-1)?.toPrecision(4)))}`);
   showFigures([
     state.model.infected.length > 0 && [isInterrupted() ? say("at_the_start", { name: "R0" }) : "R0", r0 ? besideOne(r0.value) : say("live_no_r0")],
     typeof rate === "number" && [say("measure_growth_rate"), besideOne(rate)],

@@ -46,12 +46,13 @@ function limitOf(local, start, moving, discrete) {
   const size = sum(start.map(Math.abs));
   const peaks = start.map((value) => Math.abs(value) || NEUTRAL * size);
   let [x, h] = [start, 0];
+  const cleaned = () => x.map((value, i) => (Math.abs(value) < GONE * peaks[i] ? 0 : value));
   for (let count = 0; count < MOST_STEPS; count++) {
     const { drift, jacobian } = local(x);
     const own = moving.map((i) => moving.map((j) => jacobian[i][j]));
     const pace = Math.max(0, ...own.flat().map(Math.abs), ...moving.map((i) => Math.abs(drift[i]) / peaks[i]));
     if (count === 0 && drift.every((value) => value === 0)) return x;
-    if (!Number.isFinite(pace) || pace === 0) return pace === 0 ? x : undefined;
+    if (!Number.isFinite(pace) || pace === 0) return pace === 0 ? cleaned() : undefined;
     h = Math.min(h || STRIDE / pace, LONG / pace);
     const change = solved(shifted(own, -h), moving.map((i) => [h * drift[i]])).map(([value]) => value);
     const length = Math.max(...moving.map((i, k) => Math.abs(change[k]) / (Math.abs(x[i]) + STRIDE * peaks[i])));
@@ -68,7 +69,7 @@ function limitOf(local, start, moving, discrete) {
       const there = moving.filter((i) => x[i] !== 0 || start[i] !== 0); // a species that was never there cannot invade
       const face = there.map((i) => there.map((j) => jacobian[i][j]));
       const growth = discrete ? shifted(face, 1) : solved(shifted(face, -1 / (3 * pace)), shifted(face, 1 / (3 * pace)));
-      return spectralRadius(growth) <= 1 + FEW ? x.map((value, i) => (Math.abs(value) < GONE * peaks[i] ? 0 : value)) : null;
+      return spectralRadius(growth) <= 1 + FEW ? cleaned() : null;
     }
     h *= length < STRIDE / 2 ? 2 : 1;
   }

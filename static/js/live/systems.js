@@ -138,7 +138,7 @@ function ofMatrix({ held, matrix: given, start, floor }, method) {
     work,
     budget: Infinity,
     march(times, substeps) {
-      const rows = [];
+      const rows = /** @type {number[][]} */ ([]);
       for (let [at, y, before] = [0, start, NaN]; at < times.length && Number.isFinite(sum(y)); before = rows[at++][start.length]) {
         const total = sum(y);
         rows.push(chain ? y : [...y, total, ...(discrete ? [total / before] : []), ...y.map((value) => value / total)]);

@@ -4,7 +4,7 @@ import { asRefusal } from "../core/api.js";
 import { boot, say } from "../core/boot.js";
 import { byId, element, fill, hint, section } from "../core/dom.js";
 import { shown, typeset } from "../core/maths.js";
-import { shortName } from "../core/names.js";
+import { interventionWords, shortName } from "../core/names.js";
 import { isChanged, state } from "../core/store.js";
 import { pictureOf } from "../views/chart.js";
 import { formulas } from "../views/equations.js";
@@ -36,14 +36,11 @@ function values() {
     const symbol = quantity ? typeset(quantity.latex + (name.endsWith("(0)") ? "(0)" : "")) : shortName(name);
     return element("li", {}, symbol, ` = ${shown(value, 6)} `, quantity && element("span", { class: "hint" }, quantity.label + (quantity.unit && ` (${quantity.unit})`)));
   });
-  const acts = own.interventions.map((one) =>
-    one.move ? say("report_move", { share: shown(100 * one.share, 4), move: shortName(one.move), into: one.into ? shortName(one.into) : say("act_outside"), at: shown(one.at) }) : say("report_scaling", { name: shortName(one.name), factor: shown(one.factor), from: shown(one.from), to: one.to === undefined ? "∞" : shown(one.to) }),
-  );
   const method = !model.discrete && `${byId("solved").textContent} ${say("steps")}: ${solver.steps}.`;
   return [
     element("ul", { class: "report-values" }, ...items),
     every.length > MOST_VALUES && hint(say("report_more", { count: every.length - MOST_VALUES })),
-    ...acts.map((words) => element("p", {}, words)),
+    ...own.interventions.map((one) => element("p", {}, interventionWords(one))),
     hint([`${say(model.discrete ? "generations" : "end_time")}: ${shown(own.t_end, 6)}.`, own.params.floor === true && `${say("floor")}.`, method].filter(Boolean).join(" ")),
   ];
 }

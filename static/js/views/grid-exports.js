@@ -11,7 +11,7 @@ import { tell } from "./messages.js";
 
 const MOST_PRINTED_CELLS = 100_000; // beyond this a browser takes minutes to lay the pages out
 const PAPER_DIGITS = 6;
-const PDF = { fontSize: 8, columnWidth: 54, a4: [595, 842], margin: 30, rows: 48 };
+const PDF = { fontSize: 8, letter: 4.8, padding: 8, gap: 16, a4: [595, 842], margin: 30, rows: 48 };
 
 // A spreadsheet reads pasted numbers by the computer's region: 0,5 in Spain and 0.5 in Mexico.
 const DECIMAL_MARK = new Intl.NumberFormat(navigator.language).format(0.5).includes(",") ? "," : ".";
@@ -87,24 +87,29 @@ async function pdfOptions(content) {
     tell(say("no_server"));
     return null;
   }
-  const [columns, inside] = [content.table.columns.length, PDF.a4[0] - 2 * PDF.margin];
-  const abreast = Math.max(1, Math.floor(inside / (columns * PDF.columnWidth)));
+  const { columns: names, rows: every } = content.table;
+  const inside = PDF.a4[0] - 2 * PDF.margin;
+  const widths = names.map((name, k) => PDF.letter * every.reduce((most, { [k]: cell }) => Math.max(most, (typeof cell === "number" ? written(cell, boot.lang, PAPER_DIGITS) : (cell ?? "")).length), name.length + 2));
+  const block = widths.reduce((total, own) => total + own + PDF.padding, 0);
+  const width = Math.max(inside, block) + 2 * PDF.margin;
+  const abreast = Math.max(1, Math.floor((inside + PDF.gap) / (block + PDF.gap)));
   return {
     title: content.title,
     filename: content.fileName,
     messageTop: content.caption,
     exportOptions: everyRow(content, undefined, PAPER_DIGITS),
-    pageSize: { width: Math.max(inside, columns * PDF.columnWidth) + 2 * PDF.margin, height: PDF.a4[1] },
+    pageSize: { width, height: PDF.a4[1] },
+    orientation: width > PDF.a4[1] ? "landscape" : "portrait", // or the library swaps the two
     /** A narrow table goes down a page in several blocks, side by side. @param {any} document */
     customize(document) {
       const [head, ...rows] = document.content.pop().table.body;
       const blocks = Array.from({ length: Math.ceil(rows.length / PDF.rows) }, (_, at) => ({
-        table: { headerRows: 1, widths: Array(columns).fill("*"), body: [structuredClone(head), ...rows.slice(at * PDF.rows, (at + 1) * PDF.rows)] },
+        table: { headerRows: 1, widths: [...widths], body: [structuredClone(head), ...rows.slice(at * PDF.rows, (at + 1) * PDF.rows)] },
         layout: "noBorders",
         alignment: "right",
       }));
       for (let at = 0; at < blocks.length; at += abreast) {
-        document.content.push({ columns: Array.from({ length: abreast }, (_, k) => blocks[at + k] ?? ""), columnGap: 16, ...(at > 0 && { pageBreak: "before" }) });
+        document.content.push({ columns: Array.from({ length: abreast }, (_, k) => blocks[at + k] ?? ""), columnGap: PDF.gap, ...(at > 0 && { pageBreak: "before" }) });
       }
       document.pageMargins = PDF.margin;
       document.defaultStyle.fontSize = PDF.fontSize;

@@ -1,8 +1,9 @@
 // The table of the run on show. During a drag, only its rows in view come, with the plot's frames.
 
 import { asRefusal, download, post } from "../core/api.js";
+import { say } from "../core/boot.js";
 import { byId } from "../core/dom.js";
-import { shortName } from "../core/names.js";
+import { interventionWords, shortName } from "../core/names.js";
 import { isMoving } from "../core/pace.js";
 import { runRequest, state } from "../core/store.js";
 import { exportedDates } from "../data/clock.js";
@@ -11,12 +12,15 @@ import { fileName, riders } from "./plot.js";
 import { isInSight, liveTab } from "./tabs.js";
 
 /**
- * @param {ReturnType<typeof runRequest>} run
+ * @param {ReturnType<typeof runRequest> & {coordinates?: string}} run
  * @param {import("../core/types.js").Warning[]} warnings
  */
-function caption({ params }, warnings) {
+function caption({ params, interventions = [], coordinates }, warnings) {
   const values = Object.entries(params).map(([name, value]) => `${name} = ${JSON.stringify(value)}`);
-  return [values.join("; "), ...warnings.map(({ message }) => message)].join(". ");
+  return [values.join("; "), coordinates === "shares" ? say("shares") : "", ...interventions.map(interventionWords), ...warnings.map(({ message }) => message)]
+    .filter(Boolean)
+    .map((words) => words.replace(/\.?$/, "."))
+    .join(" ");
 }
 
 export function setUpTable() {

@@ -16,7 +16,8 @@ from solvers.jit import compile_queue
 from solvers.runtime import background
 from solvers.runtime.deadline import Deadline
 from tests.support import ROOT
-from web.routes import dna, explore
+from web.results import explorations
+from web.routes import dna
 from web.routes.openapi import BODIES
 from web.serving import server, workload
 from web.wording import FOLDER, LANGUAGES, messages
@@ -91,7 +92,7 @@ def test_a_map_that_lost_its_time_to_the_sliders_is_worth_a_retry(client, monkey
     body = {"model": "eseiar", "vary": vary}
     assert client.post("/barrido", json=body).status_code == 200  # and now it is compiled
     monkeypatch.setattr(compile_queue, "at_work_since", lambda _: False)
-    monkeypatch.setattr(explore, "Deadline", lambda: Deadline(2))
+    monkeypatch.setattr(explorations, "Deadline", lambda: Deadline(2))
     monkeypatch.setattr(background, "_give_way", lambda: time.sleep(2))
     starved = client.post("/barrido", json=body)
     assert (starved.status_code, starved.headers.get("Retry-After")) == (503, "2")

@@ -266,6 +266,7 @@ def test_the_end_time_takes_the_place_of_saved_generations(table, tmp_path):
     "arguments",
     [
         ("sir", "--format", "live"),
+        ("--lesson", str(ROOT / "tests/data/lessons/version1.json")),
         ("sir", "--out", "a.html"),
         ("--lesson", "chaos", "--out", "a.html"),
     ],
