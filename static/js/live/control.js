@@ -21,6 +21,12 @@ function peakOf(values) {
   return peak;
 }
 
+/** Whether all is finite and well over zero, but for an empty start. @param {ArrayLike<number>} values */
+function isOrdinary(values) {
+  for (let at = Number(values[0] === 0); at < values.length; at++) if (!(values[at] >= live.SUNK && values[at] < Infinity)) return false;
+  return true;
+}
+
 /** Each compared row's scale. @type {(layout: Layout, record: March["record"]) => number[]} */
 function scalesOf({ columns, groups, gauged }, record) {
   const peaks = record.map(peakOf);
@@ -92,14 +98,17 @@ function textbook(system, method, times, substeps) {
  * @type {(setting: Setting, layout: Layout, times: number[], record: March["record"]) => Warning[]}
  */
 function oddities({ held: { model }, matrix, start }, layout, times, record) {
-  const [scales, named] = [scalesOf(layout, record), [...model.states, ...model.derived]];
+  const named = [...model.states, ...model.derived];
   const found = /** @type {Warning[]} */ ([]);
+  let scales = /** @type {number[] | null} */ (null);
   for (const [row, name] of layout.columns.entries()) {
     const [values, own] = [/** @type {number[]} */ (record[row]), named.find((one) => one.name === name)];
     if (!own && !matrix) continue;
+    if (isOrdinary(values)) continue;
     const counted = matrix || (own.range.low ?? -1) >= 0;
+    const least = -live.TOLERANCE * (scales ??= scalesOf(layout, record))[row];
     const firsts = {
-      negative_value: counted ? values.findIndex((value) => value < -live.TOLERANCE * scales[row]) : -1,
+      negative_value: counted ? values.findIndex((value) => value < least) : -1,
       undefined_column: values.findIndex((value, at) => !Number.isFinite(value) && !(matrix && at === 0)),
       live_underflow: row < start.length && !matrix ? values.findIndex((value, at) => Math.abs(value) < live.SUNK && (value !== 0 || (values[at - 1] !== 0 && Math.abs(values[at - 1]) < Math.sqrt(live.SUNK)))) : -1,
     };
@@ -117,7 +126,7 @@ function oddities({ held: { model }, matrix, start }, layout, times, record) {
  */
 export function solve(setting, given) {
   const [{ steps, end }, discrete] = [setting, setting.held.model.discrete];
-  const times = given ?? Array.from({ length: steps + 1 }, (_, at) => (at === steps ? end : (at * end) / steps));
+  const times = given ?? Array(steps + 1).fill(0).map((_, at) => (at === steps ? end : (at * end) / steps));
   const [method, automatic] = [setting.method === "lsoda" ? "rk4" : setting.method, setting.substeps === "auto" || setting.method === "lsoda"];
   const system = systemOf(setting, method);
   const once = discrete ? system.march(times, 1) : null;
@@ -140,4 +149,7 @@ export function solve(setting, given) {
 export const rowOf = ({ layout: { columns, groups } }, name, coordinates) => (coordinates === "shares" && groups.includes(name) ? columns.length + groups.indexOf(name) : columns.indexOf(name));
 
 /** @type {(solution: Solution, name: string, coordinates?: string) => number[]} */
-export const columnOf = (solution, name, coordinates) => (name === "t" ? solution.times : Array.from(solution.record[rowOf(solution, name, coordinates)]));
+export function columnOf(solution, name, coordinates) {
+  const row = solution.record[rowOf(solution, name, coordinates)];
+  return name === "t" ? solution.times : solution.times.map((_, at) => row[at]);
+}

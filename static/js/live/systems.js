@@ -103,7 +103,7 @@ function ofEquations(setting, method) {
         if (size > MOST_PAST_CELLS) throw refusal("live_too_much");
         w[cells.PAST_ROOM] = room;
         for (let i = 0; nudged && i < rows.N; i++) w[rows.START + i] *= held.nudge;
-        const reached = kernel(cells.MARCH, w, Float64Array.from(times), count, substeps, out, new Float64Array(size || 1), log);
+        const reached = kernel(cells.MARCH, w, new Float64Array(times), count, substeps, out, new Float64Array(size || 1), log);
         if (w[cells.HALTED] === cells.NO_ROOM) continue;
         const happened = Array.from({ length: Math.min(w[cells.LOGGED], w[cells.LOG_ROOM]) }, (_, k) => {
           const first = k * entry + 1 + rows.P;
