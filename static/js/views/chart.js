@@ -75,6 +75,7 @@ export function drawChart(chart, figure, revision) {
   const layout = { ...figure.layout, font: { ...figure.layout.font, size }, uirevision: revision };
   const title = layout.yaxis?.title;
   if (title?.text?.length > LONG_TITLE) layout.yaxis = { ...layout.yaxis, title: { ...title, text: inTwoLines(title.text) } };
+  if (appearance.projector && layout.yaxis?.type === "log") layout.yaxis = { nticks: 5, ...layout.yaxis }; // or 9 runs into 10
   if (width < NARROW) Object.assign(layout, { modebar: { orientation: "v" }, margin: { ...figure.layout.margin, l: 45, r: 26, b: 40 } });
   const data = figure.data.map((trace) => ({
     ...trace,
