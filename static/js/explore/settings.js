@@ -45,7 +45,9 @@ function opening() {
  */
 export function settings(modes) {
   const base = { resolution: 100, unfeasible: false, order: 20, scale: "auto", equilibrium: null };
-  const chosen = /** @type {Settings} */ ({ ...base, ...structuredClone(state.tabs.explore ?? opening()) });
+  // Each point of such a map can cost a thousand times more, so it starts with fewer.
+  const costly = state.model.delays || state.model.events > 0 || !state.model.autonomous;
+  const chosen = /** @type {Settings} */ ({ ...base, ...structuredClone(state.tabs.explore ?? { ...(costly && { resolution: 30 }), ...opening() }) });
   if (!modes.includes(chosen.mode)) chosen.mode = modes[0];
   const parametersOnly = OF_EQUILIBRIA.includes(chosen.mode);
   const usable = knobs().filter(({ initial }) => !(initial && parametersOnly));
