@@ -89,7 +89,10 @@ async function pdfOptions(content) {
   }
   const { columns: names, rows: every } = content.table;
   const inside = PDF.a4[0] - 2 * PDF.margin;
-  const widths = names.map((name, k) => PDF.letter * every.reduce((most, { [k]: cell }) => Math.max(most, (typeof cell === "number" ? written(cell, boot.lang, PAPER_DIGITS) : (cell ?? "")).length), name.length + 2));
+  const widths = names.map((name, k) => {
+    const heading = Math.max(...(content.heading?.(name) ?? name).split(" ").map((word) => word.length + 1));
+    return PDF.letter * every.reduce((most, { [k]: cell }) => Math.max(most, (typeof cell === "number" ? written(cell, boot.lang, PAPER_DIGITS) : (cell ?? "")).length), heading);
+  });
   const block = widths.reduce((total, own) => total + own + PDF.padding, 0);
   const width = Math.max(inside, block) + 2 * PDF.margin;
   const abreast = Math.max(1, Math.floor((inside + PDF.gap) / (block + PDF.gap)));
