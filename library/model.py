@@ -30,7 +30,7 @@ from web.results.analyses import analysis_result
 from web.results.chances import chance_result
 from web.results.explorations import bifurcation_result, sweep_result
 from web.results.fits import data_result, fit_result
-from web.results.opening import request_for
+from web.results.opening import overridden, request_for
 from web.results.runs import plot_result, table_result
 from web.wording import LANGUAGES, say, terminal_language, warnings_json
 
@@ -139,20 +139,12 @@ class Model:
         return self._card().markup()
 
     def _request(self, schema: type[S], given: Mapping[str, Any]) -> S:
-        """Over a scenario's own values, unless a preset takes their place."""
-        keys, body = plain(given), dict(self._body)
+        keys = plain(given)
         for name in keys.keys() - schema.model_fields.keys():
             if name in self.params or name in self.initial:
                 within = "params" if name in self.params else "initial"
                 raise Refusal("value_as_a_key", name, name=name, key=within)
-        if keys.get("preset"):
-            body = {key: body[key] for key in body.keys() - {"params", "initial", "t_end", "steps"}}
-        if keys.get("t_end") and "t_end" not in body:
-            body.pop("steps", None)  # in discrete time, the saved end
-        for key in ("params", "initial"):
-            if isinstance(keys.get(key), dict) and isinstance(body.get(key), dict):
-                keys[key] = body[key] | keys[key]
-        return validated(schema, body | keys)
+        return validated(schema, overridden(self._body, keys))
 
     def _ask(
         self,

@@ -60,3 +60,15 @@ def request_for(name: str) -> tuple[Json, Json, tuple[Notice, ...]]:
         return *_saved(text), ()
     found = opened_to_run(text) if is_xml(text) or path.suffix.lower() == ".ode" else Opened(text)
     return {"source": found.source}, {}, found.notices
+
+
+def overridden(saved: Json, given: Json) -> Json:
+    """A saved request with some keys given anew. A preset takes the place of its values."""
+    dropped = {"params", "initial", "t_end", "steps"} if given.get("preset") else set()
+    if given.get("t_end") is not None and "t_end" not in saved:
+        dropped.add("steps")  # in discrete time, the saved end
+    body = {key: value for key, value in saved.items() if key not in dropped}
+    for key, value in given.items():
+        both = isinstance(value, dict) and isinstance(body.get(key), dict)
+        body[key] = body[key] | value if both else value
+    return body

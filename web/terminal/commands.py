@@ -24,7 +24,7 @@ from web.requests.encoding import Json
 from web.requests.runs import entry_of
 from web.requests.schemas import ExportRequest, RunRequest, validated
 from web.results.files import export_result
-from web.results.opening import request_for
+from web.results.opening import overridden, request_for
 from web.serving.server import DEFAULT_PORT, ready_for_a_class, serve
 from web.teaching import lessons
 from web.wording import LANGUAGES, refusal_message, say, terminal_language, warnings_json
@@ -166,14 +166,8 @@ def _write(given: argparse.Namespace) -> int:
     if lesson := getattr(given, "lesson", None):
         shown["lesson"] = request_for(lesson)[1].get("lesson") or lesson
     by_name = _BY_SUFFIX.get(given.out.suffix.lower()) if given.out else None
-    usual = (
-        "live"
-        if shown.get("lesson") and not body
-        else "python"
-        if given.command == "export"
-        else "csv"
-    )
-    file_format = given.format or by_name or usual
+    usual = "python" if given.command == "export" else "csv"
+    file_format = given.format or by_name or ("live" if shown.get("lesson") and not body else usual)
     body = _changed(body, given) if body else body
     body |= {"format": file_format, **(shown if file_format == "live" else {})}
     file = export_result(validated(ExportRequest, body), given.lang)
@@ -191,16 +185,8 @@ def _write(given: argparse.Namespace) -> int:
 
 
 def _changed(body: Json, given: argparse.Namespace) -> Json:
-    if given.preset is not None:  # it takes the place of a saved scenario's values
-        body = {
-            key: body[key]
-            for key in ("model", "source", "method", "substeps", "interventions")
-            if key in body
-        }
-    if given.t_end is not None and "t_end" not in body:
-        body.pop("steps", None)  # in discrete time, the saved end
     keys = ("preset", "t_end", "steps", "method", "substeps", "coordinates")
-    body |= {key: getattr(given, key) for key in keys if getattr(given, key) is not None}
+    body = overridden(body, {x: getattr(given, x) for x in keys if getattr(given, x) is not None})
     acts = [_intervention(text, ("name", "factor", "from", "to")) for text in given.scale]
     acts += [_intervention(text, ("move", "into", "share", "at")) for text in given.move]
     if acts and isinstance(saved := body.get("interventions") or [], list):
