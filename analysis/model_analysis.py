@@ -108,7 +108,11 @@ def _named(
         fate = replace(fate, ending=Ending.CYCLES)
     # Round a centre of unknown stability, extremes that seem to repeat may be creeping in.
     doubtful = (x for x in equilibria if x.stability == "undecided")
-    if attractor is None and any(x.eigenvalues.imag[x.growth == 0].any() for x in doubtful):
+    creeping = any(x.eigenvalues.imag[x.growth == 0].any() for x in doubtful)
+    # In the plane they may also linger where a cycle has just vanished.
+    planar = len(dynamics.kept) == 2 and dynamics.smooth and not dynamics.model.discrete
+    lingering = planar and any(x.stability == "stable" for x in equilibria)
+    if attractor is None and (creeping or lingering):
         fate = replace(fate, ending=Ending.UNDECIDED)
     return fate, attractor
 

@@ -13,6 +13,8 @@ from pathlib import Path
 from types import FrameType
 from typing import Any
 
+import numpy as np
+
 from models.errors import Refusal
 from solvers.runtime.deadline import Deadline, overall
 from solvers.stepping.lsoda import silence_lsoda
@@ -50,6 +52,9 @@ def as_csv(data: Any) -> bytes:
         if hasattr(data, "to_csv"):
             frame = data.drop(columns=["index"], errors="ignore") if data.ndim > 1 else data
             dated = data.index.dtype.kind not in "iu"
+            if data.ndim > 1:  # spans of time are read in days
+                spans = frame.select_dtypes("timedelta").items()
+                frame = frame.assign(**{name: x / np.timedelta64(1, "D") for name, x in spans})
             labels = [name or "time" for name in data.index.names]
             wanted = any(data.index.names) or dated
             return str(frame.to_csv(index=wanted, index_label=labels)).encode()

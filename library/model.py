@@ -16,10 +16,11 @@ from library.answers import Analysis, Bifurcations, Chance, Fit, Run, Sweep
 from library.calls import DinapobError, answering, as_csv, plain, warn_of
 from library.display import Card
 from models.catalog import catalog
-from models.errors import Refusal
+from models.errors import Notice, Refusal
 from models.quotas import MAX_DATA_BYTES
 from web.answers.describe import title_of
 from web.figures.style import Figure, quantity_of
+from web.reading.headings import TIMES, kinds_of
 from web.reading.table import Reading
 from web.requests.encoding import Json, dumps
 from web.requests.explore_schemas import BifurcationRequest, ChanceRequest, SweepRequest
@@ -97,6 +98,10 @@ def _ranges(vary: Ranges) -> Any:
         {"name": name, **dict(zip(("from", "to", "count"), ends, strict=False))}
         for name, ends in given.items()
     ]
+
+
+def _is_a_time(table: Json, name: str | None) -> bool:
+    return bool(name and (table["read"]["first_date"] or kinds_of(name) & TIMES))
 
 
 class Model:
@@ -189,10 +194,17 @@ class Model:
         gives the data's column for each of the model's."""
         with answering(self._language):
             table = self._table(data, values.pop("series", None))
-        warn_of(table.get("warnings", []))
+        noticed, clock = table.pop("warnings", []), table.get("read", {}).get("time")
+        if "read" in table and "time" not in values and not _is_a_time(table, clock):
+            guess = Notice("time_guessed", {"name": clock or table["columns"][0]})
+            noticed += warnings_json([guess], self._language)
         keys = {"data": table, "match": match, "free": [free] if isinstance(free, str) else free}
-        keys["time"] = table.get("read", {}).get("time")
-        return self._ask(Fit, fit_result, FitRequest, keys | values)
+
+        def result(asked: FitRequest, language: str) -> Json:
+            found = fit_result(asked, language)
+            return found | {"warnings": [*noticed, *found["warnings"]]}
+
+        return self._ask(Fit, result, FitRequest, keys | {"time": clock} | values)
 
     def _table(self, data: Any, series: str | Sequence[str] | None) -> Json:
         if isinstance(data, Mapping) and data.keys() >= {"columns", "rows"}:

@@ -5,7 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from analysis.attractors.chaos import find_chaos
+from analysis.attractors.floquet import multipliers_of
+from analysis.attractors.orbit import Orbit
 from analysis.attractors.repetition import repetition_of
 from analysis.attractors.search import STAGES, LimitCycle, Search, has_jumps
 from analysis.core.dynamics import Dynamics
@@ -16,6 +20,9 @@ from models.errors import Refusal
 from models.setting import Setting
 from models.structure.forcing import forcing_period
 from solvers.runtime.deadline import Deadline
+
+_ROUNDED = 1e-14  # of a state's greatest value: its least is zero, and not under it
+_GROWS = 1.001  # a multiplier surely over 1, on an orbit that only a run has traced
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +48,24 @@ class Attractor:
         return round(self.period / self.forcing) if self.period and self.forcing else None
 
 
+def _is_invaded(orbit: Orbit) -> bool:
+    try:
+        return bool(orbit.chart.absent.any() and (abs(multipliers_of(orbit).across) > _GROWS).any())
+    except np.linalg.LinAlgError:
+        return False
+
+
 def _of_a_cycle(found: LimitCycle, forcing: float | None) -> Attractor:
     orbit, multipliers = found.orbit, found.multipliers
+    low, high = orbit.extremes
     return Attractor(
         "neutral" if found.neutral else "cycle" if orbit.moves.any() else "rest",
-        *orbit.extremes,
+        np.where((low < 0) & (-low < _ROUNDED * high), 0.0, low),
+        high,
         orbit.period,
         multipliers.every if multipliers else None,
         forcing=forcing,
-        invaded=found.stability == "unstable",
+        invaded=_is_invaded(orbit) if found.neutral else found.stability == "unstable",
         cycle=found,
     )
 

@@ -113,3 +113,11 @@ def test_the_site_opens_from_a_disk(visit, tmp_path):
     links = {Path(x.get_attribute("href")).name for x in app.page.locator("main a").all()}
     assert links == {path.name for path in tmp_path.glob("*.html")} - {"index.html"}
     assert {"seirs.html", "lesson-chaos.html"} < links
+
+
+def test_a_curve_that_is_still_rising_has_no_peak_to_compare(live):
+    slowed = [{"name": "beta", "from": 1, "factor": 0.5}]
+    app = live(model="sir_basic", t_end=40, interventions=slowed)
+    expect(app.page.locator("#effect")).to_contain_text("Highest I by t = 40")
+    app.type("t_end", "400")
+    expect(app.page.locator("#effect")).to_contain_text("Peak of I")

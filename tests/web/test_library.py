@@ -75,7 +75,7 @@ def test_bifurcations_of_a_harvest():
 
 
 @pytest.mark.parametrize(
-    "form", ["columns", "frame", "file", "indexed", "turned", "reset", "dated"]
+    "form", ["columns", "frame", "file", "indexed", "turned", "reset", "dated", "spans"]
 )
 def test_a_fit_takes_data_in_any_form(logistic, tmp_path, form):
     data = {"day": np.arange(12), "seen": [logistic_at(t, 0.8) for t in range(12)]}
@@ -88,6 +88,7 @@ def test_a_fit_takes_data_in_any_form(logistic, tmp_path, form):
         "indexed": frame.set_index("day"),
         "turned": frame[["seen", "day"]],
         "reset": frame.set_index(frame.index * 3).reset_index(),
+        "spans": frame.assign(day=pandas.to_timedelta(frame["day"], unit="D")),
         "dated": frame[["seen"]].set_index(pandas.date_range("2024-02-25", periods=12)),
     }[form]
     fit = logistic.fit(given, {"x": "seen"}, ["r"])
@@ -169,3 +170,10 @@ def test_the_empty_past_of_an_xppaut_file_is_told(tmp_path):
     (tmp_path / "a.ode").write_text("init x=1\nx'=-delay(x,1)\n@ total=1")
     with pytest.warns(dinapob.DinapobWarning, match="x is 0 before the start"):
         assert dinapob.load(tmp_path / "a.ode", "en").run().x[-1] == 1
+
+
+def test_a_guess_at_the_time_column_is_told(logistic):
+    data = {"other": np.arange(12), "seen": [logistic_at(t, 0.8) for t in range(12)]}
+    with pytest.warns(dinapob.DinapobWarning, match="“other” was taken as the time"):
+        assert logistic.fit(data, {"x": "seen"}, ["r"]).warnings[0].code == "time_guessed"
+    assert logistic.fit(data, {"x": "seen"}, ["r"], time="other").warnings == []

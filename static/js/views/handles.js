@@ -78,7 +78,8 @@ function tellEffect(effect) {
   };
   const column = shortName(effect?.column ?? "");
   const second = figure("cases", say("effect_cases", { time: shown(state.values.t_end, 6) })) || figure("final", say("effect_final", { column }));
-  fill(byId("effect"), figure("peak", say("effect_peak", { column })), second);
+  const rising = [effect?.with, effect?.without].some((side) => side && side.peak <= side.final); // its peak may be yet to come
+  fill(byId("effect"), figure("peak", say(rising ? "effect_highest" : "effect_peak", { column, time: shown(state.values.t_end, 6) })), second);
 }
 
 export function setUpHandles() {

@@ -207,3 +207,16 @@ def test_chaos_must_be_bounded_and_may_crash_deeply(ask):
         u += 5 * (1 - math.exp(u))
     found = brief(ask, source="init P=10\nP(t+1) = P*exp(5*(1 - P/1e9))")["attractor"]
     assert found["lyapunov"] == pytest.approx(total / 200_000, abs=0.02)
+
+
+def test_lingering_where_a_cycle_has_vanished_decides_nothing(ask):
+    source = "init x=1, y=0\nq = x^2 + y^2\ng = q - q^2 - 0.250001\nx' = x*g - y\ny' = y*g + x"
+    found = brief(ask, source=source)
+    assert found["outcome"] == "settles" or not found["decided"]
+
+
+@pytest.mark.parametrize(("need", "invaded"), [(0.5, True), (1.5, False)])
+def test_a_neutral_cycle_is_invaded_as_its_mean_prey_allow(ask, need, invaded):
+    source = f"init x=2, y=1, z=0\nx' = x - x*y - x*z\ny' = x*y - y\nz' = z*(x - {need})"
+    found = brief(ask, source=source)
+    assert (found["neutral_cycle"]["invaded"], "invade" in found["sentence"]) == (invaded, invaded)
